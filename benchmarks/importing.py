@@ -59,9 +59,9 @@ def with_pandas(path, spelling):
 
 def with_emscore(path, spelling):
     from emscore.io.files import File
-    from emscore.io.log import import_log
+    from emscore.io.log.importing import import_log
     from emscore.io.settings import IncidentSettings
-    from emscore.io.tables import read_table
+    from emscore.io.tables.reading import read_table
 
     def work():
         return import_log([read_table(File.at(path))], IncidentSettings(files=[path]))

@@ -14,7 +14,7 @@ from pathlib import Path
 import psutil
 from playwright.sync_api import sync_playwright
 
-from emscore.ui.navigation import PAGES
+from emscore.ui.widgets.navigation import PAGES
 from tests.browser import driver
 
 ROUNDS = 3

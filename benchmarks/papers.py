@@ -9,8 +9,8 @@ from functools import cache
 
 import emscore
 from benchmarks.timing import REFERENCE_DATA
-from emscore.simulation.intervals import Measure, Resampler
-from emscore.simulation.results import metrics_of
+from emscore.analysis.intervals import Measure, Resampler
+from emscore.analysis.results import metrics_of
 
 ALPHA = 0.2
 

@@ -3,6 +3,9 @@
 The names below are the public API, which docs/python.md describes. All submodules are internal.
 """
 
+from emscore.analysis.comparison import Comparison, Difference, compare
+from emscore.analysis.intervals import Estimate
+from emscore.analysis.results import Simulation, simulate
 from emscore.methods.method import Solution
 from emscore.methods.registry import solve
 from emscore.model.errors import CancelledError, EmscoreError, InfeasibleError, InputError
@@ -12,9 +15,6 @@ from emscore.model.region import Site
 from emscore.model.rules import CoverageRedeployment, GuardedDispatch
 from emscore.model.standard import Standard
 from emscore.model.study import Study
-from emscore.simulation.comparison import Comparison, Difference, compare
-from emscore.simulation.intervals import Estimate
-from emscore.simulation.results import Simulation, simulate
 from emscore.storage import load_study, read_plan, save_study, write_plan
 
 __all__ = [

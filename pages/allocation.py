@@ -1,9 +1,9 @@
 import streamlit as st
 
-from emscore.ui import method_form as form
 from emscore.ui.fleet_curve import FLEET_CURVE, curve_button, show_curve
-from emscore.ui.frame import page
-from emscore.ui.method_result import finished_run, show_run
+from emscore.ui.widgets import method_form as form
+from emscore.ui.widgets.frame import page
+from emscore.ui.widgets.method_result import finished_run, show_run
 
 with page("allocation") as workspace:
     methods = form.usable_methods(workspace, "allocation")

@@ -1,11 +1,11 @@
 import streamlit as st
 
-from emscore.simulation.check import check_table
+from emscore.analysis.check import check_table
 from emscore.ui import check as view
-from emscore.ui.figures import model_check
-from emscore.ui.frame import page
-from emscore.ui.navigation import link
-from emscore.ui.text import text_table
+from emscore.ui.widgets.figures import model_check
+from emscore.ui.widgets.frame import page
+from emscore.ui.widgets.navigation import link
+from emscore.ui.widgets.text import text_table
 
 with page("check") as workspace:
     if workspace.study.log is None:

@@ -1,15 +1,16 @@
 import streamlit as st
 
-from emscore.simulation.comparison import compare
-from emscore.simulation.intervals import Estimate
-from emscore.ui import charts, figures
+from emscore.analysis.comparison import compare
+from emscore.analysis.intervals import Estimate
+from emscore.ui import charts
 from emscore.ui.charts import Series
-from emscore.ui.downloads import download_table
-from emscore.ui.frame import page
-from emscore.ui.layers import shade_change
-from emscore.ui.navigation import link
+from emscore.ui.maps.layers import shade_change
 from emscore.ui.robustness import show_robustness
-from emscore.ui.scenarios import (
+from emscore.ui.widgets import figures
+from emscore.ui.widgets.downloads import download_table
+from emscore.ui.widgets.frame import page
+from emscore.ui.widgets.navigation import link
+from emscore.ui.widgets.scenarios import (
     canvas_for,
     choose_days,
     choose_scenarios,
@@ -17,8 +18,8 @@ from emscore.ui.scenarios import (
     manage_scenarios,
     show_conditions,
 )
-from emscore.ui.text import bullets
-from emscore.ui.waiting import derived
+from emscore.ui.widgets.text import bullets
+from emscore.ui.widgets.waiting import derived
 
 with page("compare") as workspace:
     study = workspace.study

@@ -6,10 +6,10 @@ from emscore.ui.data.files import show_files
 from emscore.ui.data.questions import show_questions
 from emscore.ui.data.reading import show_reading
 from emscore.ui.data.stored import show_stored
-from emscore.ui.desk import desk
-from emscore.ui.frame import page
-from emscore.ui.text import markdown_text
-from emscore.ui.waiting import show_progress
+from emscore.ui.widgets.frame import page
+from emscore.ui.widgets.server import open_studies
+from emscore.ui.widgets.text import markdown_text
+from emscore.ui.widgets.waiting import show_progress
 
 READING, SETTINGS = "Columns and priorities", "Travel and operations"
 SECTIONS = [
@@ -25,7 +25,7 @@ SECTIONS = [
 
 with page("data", needs_study=False) as workspace:
     show_files(workspace)
-    show_stored(desk())
+    show_stored(open_studies())
     reading, assembled = workspace.reading, workspace.assembled
     if reading is None:
         st.info("Start with an incident log. Everything else is optional.")

@@ -1,14 +1,15 @@
 import numpy as np
 import streamlit as st
 
+from emscore.analysis.metrics import Metrics
 from emscore.model.errors import counted
-from emscore.model.shifts import peak_units
-from emscore.simulation.metrics import Metrics
 from emscore.simulation.responses import observed
 from emscore.simulation.trials import date_range
-from emscore.ui import charts, figures, layers
-from emscore.ui.canvas import Canvas
-from emscore.ui.frame import page
+from emscore.ui import charts
+from emscore.ui.maps import layers
+from emscore.ui.maps.canvas import Canvas
+from emscore.ui.widgets import figures
+from emscore.ui.widgets.frame import page
 from emscore.wording.figures import demand_sentence
 
 HOURS = {
@@ -29,7 +30,7 @@ with page("demand") as workspace:
     if log is None:
         st.info("This study has no incident log, so the map shows the zones' weights.")
         layers.shade_demand(canvas, study)
-        layers.draw_places(canvas, peak_units(study.current.plan))
+        layers.draw_places(canvas, study.current.plan.peak_units)
         canvas.show("demand-map")
         st.stop()
 
@@ -49,10 +50,10 @@ with page("demand") as workspace:
         if shown == "Calls":
             layers.shade_demand(canvas, study, rows)
         elif shown == "Coverage":
-            layers.shade_coverage(canvas, study, peak_units(study.current.plan))
+            layers.shade_coverage(canvas, study, study.current.plan.peak_units)
         else:
             layers.shade_lateness(canvas, study, recorded, "Calls late, observed", rows)
-        layers.draw_places(canvas, peak_units(study.current.plan))
+        layers.draw_places(canvas, study.current.plan.peak_units)
         st.caption(MAPS[shown])
         canvas.show("demand-map")
         if study.current_is_assumed:

@@ -1,15 +1,15 @@
 import streamlit as st
 
-from emscore.model.shifts import peak_units
-from emscore.simulation.results import metrics_of, simulate
-from emscore.ui import colours, figures
+from emscore.analysis.results import metrics_of, simulate
 from emscore.ui.best_changes import show_best_changes
-from emscore.ui.canvas import Canvas
-from emscore.ui.frame import page
-from emscore.ui.layers import draw_places, shade_lateness, show_plan_map
-from emscore.ui.navigation import link
-from emscore.ui.text import markdown_text
-from emscore.ui.waiting import derived
+from emscore.ui.maps.canvas import Canvas
+from emscore.ui.maps.layers import draw_places, shade_lateness, show_plan_map
+from emscore.ui.widgets import figures
+from emscore.ui.widgets.frame import page
+from emscore.ui.widgets.navigation import link
+from emscore.ui.widgets.text import markdown_text
+from emscore.ui.widgets.waiting import derived
+from emscore.wording import colours
 from emscore.wording.figures import standards_sentence, weakest_district_sentence
 
 with page("overview") as workspace:
@@ -40,7 +40,7 @@ with page("overview") as workspace:
         shade_lateness(
             canvas, study, metrics_of(whole).responses, "Late, simulated on the whole log"
         )
-        draw_places(canvas, peak_units(study.current.plan))
+        draw_places(canvas, study.current.plan.peak_units)
         canvas.show("overview-map")
     with right:
         st.subheader("What to try next", anchor=False)

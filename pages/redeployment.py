@@ -2,16 +2,16 @@ import streamlit as st
 
 from emscore.model.plan import Scenario
 from emscore.model.rules import CoverageRedeployment
-from emscore.ui import method_form as form
-from emscore.ui.frame import page
-from emscore.ui.method_result import finished_run, show_run
+from emscore.ui.maps.replay import show_replay
 from emscore.ui.redeployment import (
     show_adviser,
     show_gain_and_cost,
     static_twin,
     with_starting_plan,
 )
-from emscore.ui.replay import show_replay
+from emscore.ui.widgets import method_form as form
+from emscore.ui.widgets.frame import page
+from emscore.ui.widgets.method_result import finished_run, show_run
 
 RESULT, COST, ADVISER, REPLAY = "Against today", "Gain and cost to crews", "Adviser", "Replay a day"
 

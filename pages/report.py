@@ -1,13 +1,13 @@
 import streamlit as st
 
-from emscore.ui import downloads
-from emscore.ui.frame import page
-from emscore.ui.navigation import link
-from emscore.ui.report import exports
-from emscore.ui.report.document import report_html
-from emscore.ui.report.findings import Draws, examine
-from emscore.ui.scenarios import choose_days, choose_proposals
-from emscore.ui.waiting import derived
+from emscore.report import exports
+from emscore.report.document import report_html
+from emscore.report.findings import Draws, examine
+from emscore.ui.widgets import downloads
+from emscore.ui.widgets.frame import page
+from emscore.ui.widgets.navigation import link
+from emscore.ui.widgets.scenarios import choose_days, choose_proposals
+from emscore.ui.widgets.waiting import derived
 
 with page("report") as workspace:
     study = workspace.study

@@ -1,13 +1,13 @@
 import streamlit as st
 
-from emscore.methods.reservation.tiers import standards_by_priority
+from emscore.methods.papers.reservation.tiers import standards_by_priority
 from emscore.model.errors import InputError
-from emscore.ui import method_form as form
-from emscore.ui.frame import page
-from emscore.ui.method_result import finished_run, show_run
-from emscore.ui.navigation import link
 from emscore.ui.reservation import SWEEP, show_sweep, sweep_button
-from emscore.ui.text import markdown_text
+from emscore.ui.widgets import method_form as form
+from emscore.ui.widgets.frame import page
+from emscore.ui.widgets.method_result import finished_run, show_run
+from emscore.ui.widgets.navigation import link
+from emscore.ui.widgets.text import markdown_text
 
 with page("reservation") as workspace:
     try:

@@ -1,9 +1,9 @@
 import streamlit as st
 
-from emscore.ui import method_form as form
-from emscore.ui.frame import errors_shown, page
-from emscore.ui.method_result import finished_run, show_run
 from emscore.ui.siting import add_candidates, at_chosen_step, show_steps
+from emscore.ui.widgets import method_form as form
+from emscore.ui.widgets.frame import errors_shown, page
+from emscore.ui.widgets.method_result import finished_run, show_run
 
 with page("siting") as workspace:
     bases = workspace.study.region.bases

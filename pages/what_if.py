@@ -1,10 +1,10 @@
 import streamlit as st
 
-from emscore.simulation.comparison import Difference
-from emscore.ui import figures
-from emscore.ui.frame import page
+from emscore.analysis.comparison import Difference
 from emscore.ui.what_if import controls, view
 from emscore.ui.what_if.edits import edits_of
+from emscore.ui.widgets import figures
+from emscore.ui.widgets.frame import page
 
 with page("what_if") as workspace:
     toolbar = st.container(horizontal=True, vertical_alignment="bottom")

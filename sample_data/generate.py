@@ -12,8 +12,8 @@ import pandas as pd
 import shapely
 
 import emscore
+from emscore.analysis.results import outcome_of
 from emscore.model.arrays import Floats, Ints
-from emscore.simulation.results import outcome_of
 from sample_data import geography
 
 SEED, WEEKS, CALLS_PER_DAY = 2025, 30, 165

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from emscore.io.files import File
-from emscore.io.log import import_log
+from emscore.io.log.importing import import_log
 from emscore.io.settings import IncidentSettings
-from emscore.io.tables import read_table
+from emscore.io.tables.reading import read_table
 
 STAGES = ["received", "dispatched", "en_route", "on_scene", "left_scene", "at_hospital", "cleared"]
 BASES = "id,name,lat,lon,units,capacity\n007,North,52.52,-1.9,2,3\n008,Süd,52.44,-1.9,1,3\n"

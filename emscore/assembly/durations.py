@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from emscore.assembly.notes import Notes
-from emscore.io.incidents import LONGEST_JOB_MIN
+from emscore.io.log.incidents import LONGEST_JOB_MIN
 from emscore.io.settings import OperationSettings
 from emscore.model.arrays import Bools, Floats
 from emscore.model.errors import counted

@@ -9,10 +9,10 @@ import pandas as pd
 from emscore.assembly.durations import call_durations
 from emscore.assembly.notes import Notes
 from emscore.assembly.unit_jobs import of_first_units
-from emscore.io.incidents import LONGEST_JOB_MIN
-from emscore.io.log import ImportedLog
+from emscore.io.log.importing import ImportedLog
+from emscore.io.log.incidents import LONGEST_JOB_MIN
 from emscore.io.settings import OperationSettings
-from emscore.io.values import look_up
+from emscore.io.tables.values import look_up
 from emscore.model.arrays import DAY_MIN, Floats, Ints
 from emscore.model.calls import Calls
 from emscore.model.errors import InputError, counted, some_of

@@ -10,7 +10,7 @@ from emscore.assembly.zones import ZoneMap
 from emscore.io.files import File
 from emscore.io.matrix import Matrix
 from emscore.io.places import Places
-from emscore.io.values import look_up
+from emscore.io.tables.values import look_up
 from emscore.model.arrays import Floats
 from emscore.model.errors import InputError, some_of
 from emscore.model.progress import Progress

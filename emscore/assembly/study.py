@@ -25,12 +25,12 @@ from emscore.assembly.zones import (
 )
 from emscore.demand.sites import propose_sites
 from emscore.io.files import File
-from emscore.io.log import ImportedLog, import_log
+from emscore.io.log.importing import ImportedLog, import_log
 from emscore.io.matrix import read_matrix
+from emscore.io.parsed import ParsedFile, contents_of
 from emscore.io.places import Places, read_places
 from emscore.io.settings import StudySettings, read_settings, validated
-from emscore.io.settled import SettledFile, contents_of
-from emscore.io.tables import Table, read_table
+from emscore.io.tables.reading import Table, read_table
 from emscore.model.arrays import Floats, Ints
 from emscore.model.errors import InputError, counted
 from emscore.model.log import Log
@@ -83,7 +83,7 @@ class Sources:
         now, then = self.settings.incidents, before.incidents
         if now and then and (now.keep, self.settings.timezone) != (then.keep, before.timezone):
             for name in now.files:
-                if isinstance(self.files[name], SettledFile):
+                if isinstance(self.files[name], ParsedFile):
                     raise InputError(
                         f"{name} was saved as it was read, so its time zone and row filter are "
                         "fixed. To change them, upload the original and remove this copy."

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from emscore.io.incidents import LONGEST_JOB_MIN
-from emscore.io.log import ImportedLog
-from emscore.io.values import look_up
+from emscore.io.log.importing import ImportedLog
+from emscore.io.log.incidents import LONGEST_JOB_MIN
+from emscore.io.tables.values import look_up
 from emscore.model.region import Region
 
 

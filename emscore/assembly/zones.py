@@ -9,9 +9,9 @@ from scipy.spatial import KDTree
 
 from emscore.assembly.notes import Notes
 from emscore.demand.zoning import containing, hexagons
-from emscore.io.log import ImportedLog
+from emscore.io.log.importing import ImportedLog
 from emscore.io.places import Places
-from emscore.io.values import look_up_postcodes
+from emscore.io.tables.values import look_up_postcodes
 from emscore.model.arrays import Floats, Ints
 from emscore.model.errors import InputError, counted
 from emscore.model.limits import MOST_ZONES

@@ -6,6 +6,9 @@ from typing import Annotated
 
 import typer
 
+from emscore.analysis.check import check_model
+from emscore.analysis.comparison import compare
+from emscore.analysis.results import simulate
 from emscore.cli import documents, summaries
 from emscore.cli.importing import import_command
 from emscore.cli.launch import open_dashboard
@@ -26,9 +29,6 @@ from emscore.cli.terminal import print_json, progress_bar, say, warn
 from emscore.io.exports import csv_bytes, write_file
 from emscore.methods.registry import METHODS, method_named, solve
 from emscore.model.errors import CancelledError, EmscoreError, InfeasibleError
-from emscore.simulation.check import check_model
-from emscore.simulation.comparison import compare
-from emscore.simulation.results import simulate
 from emscore.storage import write_plan
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)

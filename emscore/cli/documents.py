@@ -3,13 +3,13 @@
 from dataclasses import asdict
 from typing import Any
 
-from emscore.io.log import ImportedLog
+from emscore.analysis.check import ModelCheck
+from emscore.analysis.comparison import Comparison, Difference
+from emscore.analysis.metrics import Grouping
+from emscore.analysis.results import Simulation
+from emscore.io.log.importing import ImportedLog
 from emscore.methods.method import Solution
 from emscore.model.study import Study
-from emscore.simulation.check import ModelCheck
-from emscore.simulation.comparison import Comparison, Difference
-from emscore.simulation.metrics import Grouping
-from emscore.simulation.results import Simulation
 
 Document = dict[str, Any]
 _FIGURES = ("on_time", "mean_min", "median_min", "p90_min")

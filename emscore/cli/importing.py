@@ -10,9 +10,9 @@ from emscore.cli.shared import AsJson, check_outputs, pairs
 from emscore.cli.terminal import print_json, warn
 from emscore.io.exports import clean_log, csv_bytes, write_file
 from emscore.io.files import File
-from emscore.io.log import import_log
+from emscore.io.log.importing import import_log
 from emscore.io.settings import IncidentSettings
-from emscore.io.tables import read_table
+from emscore.io.tables.reading import read_table
 
 
 def import_command(

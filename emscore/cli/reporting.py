@@ -17,9 +17,9 @@ from emscore.cli.shared import (
 from emscore.cli.terminal import progress_bar, say, warn
 from emscore.io.exports import write_file
 from emscore.model.errors import InputError
-from emscore.ui.report import exports, notes
-from emscore.ui.report.document import report_html
-from emscore.ui.report.findings import Draws, examine
+from emscore.report import exports, notes
+from emscore.report.document import report_html
+from emscore.report.findings import Draws, examine
 
 
 def report_command(

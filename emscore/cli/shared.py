@@ -6,13 +6,13 @@ from typing import Annotated
 
 import typer
 
+from emscore.analysis.check import check_model
+from emscore.analysis.results import Simulation
 from emscore.cli import documents
 from emscore.cli.terminal import progress_bar, warn
 from emscore.model.errors import InputError
 from emscore.model.plan import Scenario
 from emscore.model.study import Study
-from emscore.simulation.check import check_model
-from emscore.simulation.results import Simulation
 from emscore.storage import load_study, read_plan
 
 StudyPath = Annotated[

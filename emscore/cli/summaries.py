@@ -4,14 +4,14 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
+from emscore.analysis.check import ModelCheck, check_table
+from emscore.analysis.results import Simulation
 from emscore.assembly.calibration import calibration_table
 from emscore.cli.terminal import print_table, say
-from emscore.io.log import ImportedLog
+from emscore.io.log.importing import ImportedLog
 from emscore.methods.method import Method, Solution
 from emscore.model.errors import counted
 from emscore.model.study import Study
-from emscore.simulation.check import ModelCheck, check_table
-from emscore.simulation.results import Simulation
 from emscore.wording.figures import figure_rows, minutes_text, status_text
 from emscore.wording.plans import posting_table, rules_text
 

@@ -12,9 +12,9 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from emscore.io.columns import STAGES
-from emscore.io.log import ImportedLog
-from emscore.io.timeline import iso_8601, local_clock, time_zone
+from emscore.io.log.importing import ImportedLog
+from emscore.io.tables.columns import STAGES
+from emscore.io.times.timeline import iso_8601, local_clock, time_zone
 from emscore.model.errors import InputError
 from emscore.model.region import Geometry
 

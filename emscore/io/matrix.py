@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from emscore.io.columns import match_columns
 from emscore.io.files import File
-from emscore.io.sheets import one_sheet
-from emscore.io.tables import Table, read_table
-from emscore.io.values import amounts, blanked, look_up, minutes
+from emscore.io.tables.columns import match_columns
+from emscore.io.tables.reading import Table, read_table
+from emscore.io.tables.sheets import one_sheet
+from emscore.io.tables.values import amounts, blanked, look_up, minutes
 from emscore.model.arrays import Floats
 from emscore.model.errors import InputError
 from emscore.model.limits import MOST_SITES, MOST_ZONES, check_limit

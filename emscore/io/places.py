@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from emscore.io.columns import has_position, match_columns, position_by_values
 from emscore.io.files import File
-from emscore.io.headers import POSITION_WORDS
-from emscore.io.layers import is_layer, read_layer
+from emscore.io.log.headers import POSITION_WORDS
 from emscore.io.positions import read_positions
-from emscore.io.sheets import one_sheet
-from emscore.io.tables import Table, read_table
-from emscore.io.values import amounts, blanked
+from emscore.io.tables.columns import has_position, match_columns, position_by_values
+from emscore.io.tables.layers import is_layer, read_layer
+from emscore.io.tables.reading import Table, read_table
+from emscore.io.tables.sheets import one_sheet
+from emscore.io.tables.values import amounts, blanked
 from emscore.model.errors import InputError
 from emscore.model.limits import MOST_DISTRICTS, MOST_ROWS, MOST_SITES, MOST_UNITS, check_limit
 

@@ -7,14 +7,14 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from emscore.io.columns import match_columns
 from emscore.io.exports import csv_bytes
 from emscore.io.files import File
 from emscore.io.places import UNITS_WORDS
 from emscore.io.settings import Section, validated
-from emscore.io.sheets import one_sheet
-from emscore.io.tables import read_table
-from emscore.io.values import amounts, look_up
+from emscore.io.tables.columns import match_columns
+from emscore.io.tables.reading import read_table
+from emscore.io.tables.sheets import one_sheet
+from emscore.io.tables.values import amounts, look_up
 from emscore.model.errors import InputError, some_of
 from emscore.model.plan import Period, Plan, Posting
 from emscore.model.region import Region

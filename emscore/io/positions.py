@@ -10,10 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyproj
 
-from emscore.io.headers import words
+from emscore.io.log.headers import words
 from emscore.io.questions import AmbiguityError, Question
-from emscore.io.tables import Table
-from emscore.io.values import numbers, sample_of
+from emscore.io.tables.reading import Table
+from emscore.io.tables.values import numbers, sample_of
 from emscore.model.arrays import Bools, Floats
 from emscore.model.errors import InputError
 

@@ -4,19 +4,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from emscore.analysis.metrics import Metrics
 from emscore.methods.method import Method, Solution
 from emscore.methods.registry import solve
 from emscore.methods.training import validation_simulator
 from emscore.model.errors import InfeasibleError
 from emscore.model.progress import Progress
 from emscore.model.study import Study
-from emscore.simulation.metrics import Metrics
 
 Measure = Literal["on_time", "mean_min", "p90_min"]
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
+class Contestant:
     method: Method
     solution: Solution
     score: float
@@ -25,7 +25,7 @@ class Entry:
 @dataclass(frozen=True, eq=False)
 class Contest:
     measure: Measure
-    entries: tuple[Entry, ...]
+    entries: tuple[Contestant, ...]
     """The best first."""
     left_out: tuple[str, ...]
     """Why each of the other methods has no entry."""
@@ -44,7 +44,7 @@ def run_contest(
     """
     simulator, entries, left_out = (
         validation_simulator(study, options.get("seed", 0)),
-        list[Entry](),
+        list[Contestant](),
         [],
     )
     for number, method in enumerate(methods):
@@ -59,7 +59,7 @@ def run_contest(
             left_out.append(f"{method.name}: {error}")
             continue
         figures = Metrics(study, simulator.run(solution.plan).responses).overall
-        entries.append(Entry(method, solution, figures[measure].value))
+        entries.append(Contestant(method, solution, figures[measure].value))
     if not entries:
         raise InfeasibleError(left_out[0])
     entries.sort(key=lambda entry: -entry.score if measure == "on_time" else entry.score)

@@ -3,30 +3,30 @@
 from typing import Any
 
 from emscore.io.settings import validated
-from emscore.methods.backup_cover import BACOP, MALP
-from emscore.methods.best.allocation import BEST_ALLOCATION
-from emscore.methods.best.redeployment import BEST_REDEPLOYMENT
-from emscore.methods.best.reservation import BEST_RESERVATION
-from emscore.methods.best.siting import BEST_SITING
 from emscore.methods.budget import Budget
-from emscore.methods.classics.lscp import LSCP
-from emscore.methods.classics.mclp import MCLP
-from emscore.methods.classics.p_center import P_CENTER
-from emscore.methods.classics.p_median import P_MEDIAN
+from emscore.methods.covering.backup_cover import BACOP, MALP
+from emscore.methods.covering.lscp import LSCP
+from emscore.methods.covering.mclp import MCLP
+from emscore.methods.covering.mexclp import MEXCLP
+from emscore.methods.covering.p_center import P_CENTER
+from emscore.methods.covering.p_median import P_MEDIAN
 from emscore.methods.method import Method, Solution
-from emscore.methods.mexclp import MEXCLP
-from emscore.methods.one_per_base import ONE_PER_BASE
-from emscore.methods.rbo import RBO
-from emscore.methods.rbo_ldd import RBO_LDD
-from emscore.methods.reallocate import REALLOCATE
-from emscore.methods.redeployment import DYNAMIC_MEXCLP, MYOPIC
-from emscore.methods.reservation.ptbo import PTBO
-from emscore.methods.reservation.ptbo_re import PTBO_RE
-from emscore.methods.scenario_decomposition import SCENARIO_DECOMPOSITION
-from emscore.methods.sim_greedy import SIM_GREEDY
-from emscore.methods.siting.closing import CLOSE_BASES
-from emscore.methods.siting.greedy import GREEDY_SITING, LAZY_SITING
-from emscore.methods.tbo import TBO
+from emscore.methods.papers.one_per_base import ONE_PER_BASE
+from emscore.methods.papers.rbo import RBO
+from emscore.methods.papers.rbo_ldd import RBO_LDD
+from emscore.methods.papers.reallocate import REALLOCATE
+from emscore.methods.papers.redeployment import DYNAMIC_MEXCLP, MYOPIC
+from emscore.methods.papers.reservation.ptbo import PTBO
+from emscore.methods.papers.reservation.ptbo_re import PTBO_RE
+from emscore.methods.papers.scenario_decomposition import SCENARIO_DECOMPOSITION
+from emscore.methods.papers.sim_greedy import SIM_GREEDY
+from emscore.methods.papers.siting.closing import CLOSE_BASES
+from emscore.methods.papers.siting.greedy import GREEDY_SITING, LAZY_SITING
+from emscore.methods.papers.tbo import TBO
+from emscore.methods.search.allocation import BEST_ALLOCATION
+from emscore.methods.search.redeployment import BEST_REDEPLOYMENT
+from emscore.methods.search.reservation import BEST_RESERVATION
+from emscore.methods.search.siting import BEST_SITING
 from emscore.model.errors import InputError
 from emscore.model.progress import Progress
 from emscore.model.study import Study

@@ -110,7 +110,7 @@ class Draft:
 
 
 @dataclass(frozen=True)
-class Change:
+class Edit:
     """One step of editing, and the draft that it led to."""
 
     text: str

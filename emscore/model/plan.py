@@ -1,15 +1,19 @@
 """Plan: what a planner decides. Scenario: a named plan under stated conditions."""
 
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Literal
+
+import numpy as np
 
 from emscore.model.arrays import DAY_MIN, WEEK_HOURS
 from emscore.model.errors import InputError, some_of
 from emscore.model.limits import MOST_UNITS, check_limit
 from emscore.model.region import Region, Site
 from emscore.model.rules import CoverageRedeployment, GuardedDispatch
+from emscore.model.unit import Unit, week_edges
 
 
 @dataclass(frozen=True)
@@ -38,18 +42,27 @@ class Period:
 
 @dataclass(frozen=True)
 class Plan:
-    """Where ambulances wait, and the rules that move them.
+    """Named units, and the rules that send and move them.
 
-    `postings` hold from Monday 00:00, and all week when there are no `periods`. Units are
-    numbered in the order of the postings, and the lowest number wins a tie.
+    `from_roster` makes one, and its `postings` and `periods` are then the units' counts per base.
+    A plan may also be stated in those counts alone, with no `roster`. `postings` hold from Monday
+    00:00, and all week when there are no `periods`. Units are numbered in the order of the roster,
+    or else of the postings, and the lowest number wins a tie.
     """
 
     postings: tuple[Posting, ...]
     periods: tuple[Period, ...] = field(default=(), kw_only=True)
     dispatch: Literal["nearest"] | GuardedDispatch = field(default="nearest", kw_only=True)
     redeployment: Literal["home"] | CoverageRedeployment = field(default="home", kw_only=True)
+    roster: tuple[Unit, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
+        if self.roster and _counts_of(self.roster) != self.week:
+            # `dataclasses.replace(plan, postings=...)` states new counts, and they must hold.
+            object.__setattr__(self, "roster", ())
+        names = Counter(unit.call_sign for unit in self.roster)
+        if again := [name for name, count in names.items() if count > 1]:
+            raise InputError(f"Two units have the call sign {some_of(again)}. Give each its own.")
         if self.dispatch != "nearest" and not isinstance(self.dispatch, GuardedDispatch):
             raise InputError("A plan's dispatch is 'nearest' or a GuardedDispatch.")
         if self.redeployment != "home" and not isinstance(self.redeployment, CoverageRedeployment):
@@ -62,6 +75,15 @@ class Plan:
     def from_units(cls, units: Mapping[str, int]) -> "Plan":
         """The plan with this many ambulances at each base id, all week."""
         return cls(tuple(Posting(base, int(count)) for base, count in units.items() if count))
+
+    @classmethod
+    def from_roster(cls, units: Iterable[Unit]) -> "Plan":
+        return cls(()).with_roster(units)
+
+    def with_roster(self, units: Iterable[Unit]) -> "Plan":
+        """This plan's rules, for these units."""
+        first, *others = _counts_of(roster := tuple(units))
+        return replace(self, postings=first.postings, periods=tuple(others), roster=roster)
 
     @property
     def week(self) -> tuple[Period, ...]:
@@ -76,6 +98,14 @@ class Plan:
     @property
     def reserved(self) -> dict[str, int]:
         return _total_per_base(self.postings, "reserved")
+
+    @property
+    def peak_units(self) -> dict[str, int]:
+        """The most ambulances that each base has on duty at once."""
+        peak: Counter[str] = Counter()
+        for period in self.week:
+            peak |= Counter(_total_per_base(period.postings, "units"))
+        return dict(peak)
 
     @property
     def fleet_size(self) -> int:
@@ -118,6 +148,26 @@ class Plan:
                         f"The plan puts {units[base.id]} units at base {base.id!r}, whose "
                         f"capacity is {base.capacity}. Move some, or raise the capacity."
                     )
+
+
+@lru_cache(maxsize=32)
+def _counts_of(units: tuple[Unit, ...]) -> tuple[Period, ...]:
+    edges = week_edges(units)
+    counts = {
+        shift.base: np.zeros((len(edges), 2), dtype=np.int64)
+        for unit in units
+        for shift in unit.shifts
+    }
+    for duty in (duty for unit in units for duty in unit.duties):
+        counts[duty.base][duty.covers(edges)] += 1, duty.reserved
+    week: list[Period] = []
+    for index, edge_min in enumerate(edges.tolist()):
+        postings = tuple(
+            Posting(base, *each[index].tolist()) for base, each in counts.items() if each[index, 0]
+        )
+        if not week or postings != week[-1].postings:
+            week.append(Period(edge_min / 60, postings))
+    return tuple(week)
 
 
 def _total_per_base(postings: tuple[Posting, ...], column: str) -> dict[str, int]:

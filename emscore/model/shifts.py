@@ -93,11 +93,3 @@ def with_shifts(plan: Plan, shifts: Sequence[Shift]) -> Plan:
         if not week or postings != week[-1].postings:
             week.append(Period(edge_min / 60, postings))
     return replace(plan, postings=week[0].postings, periods=tuple(week[1:]))
-
-
-def peak_units(plan: Plan) -> dict[str, int]:
-    """The most ambulances that each base has on duty at once."""
-    peak: Counter[str] = Counter()
-    for period in plan.week:
-        peak |= Counter(Plan(period.postings).units)
-    return dict(peak)

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from emscore.analysis.workload import measured_hours
 from emscore.model.plan import Conditions
 from emscore.model.study import Study
 from emscore.simulation.simulator import Outcome, Played
 from emscore.simulation.state import NONE
-from emscore.simulation.workload import measured_hours
 
 STANDING, DRIVING_BACK, TO_SCENE, ON_SCENE, TO_HOSPITAL, AT_HOSPITAL, OFF_DUTY = range(7)
 

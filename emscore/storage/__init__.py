@@ -14,7 +14,7 @@ from emscore.model.progress import Progress
 from emscore.model.study import Study
 from emscore.storage.archive import SUFFIX, is_saved_study, pack, unpack
 from emscore.storage.manifest import SavedScenario
-from emscore.storage.saved import SavedStudy, settle
+from emscore.storage.saved import SavedStudy, as_saved
 
 
 def load_study(path: str | Path, *, progress: Progress | None = None) -> Study:
@@ -34,7 +34,7 @@ def save_study(source: str | Path, path: str | Path, *, scenarios: Iterable[Scen
     else:
         sources = Sources.at(source)
         study = assemble(sources, imported := sources.import_log()).study
-        saved = settle(sources, imported, study)
+        saved = as_saved(sources, imported, study)
     added = tuple(scenarios)
     for scenario in added:
         scenario.check(study.region)

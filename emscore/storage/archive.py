@@ -10,12 +10,12 @@ from weakref import WeakKeyDictionary
 
 from emscore.assembly.study import Sources
 from emscore.io.files import File
-from emscore.io.timeline import time_zone
+from emscore.io.times.timeline import time_zone
 from emscore.model.errors import InputError
 from emscore.model.limits import MEGABYTE, MOST_FILE_MB, MOST_UNPACKED_MB
+from emscore.storage.file_roles import files_by_role, notes_of
 from emscore.storage.manifest import Manifest, manifest_json, not_a_study, parse_manifest
 from emscore.storage.saved import SavedStudy
-from emscore.storage.slots import notes_of, slots_of
 
 SUFFIX = ".emscore"
 _MANIFEST = "study.json"
@@ -33,8 +33,8 @@ def pack(saved: SavedStudy, extras: Mapping[str, bytes] | None = None) -> bytes:
     """`extras` are further members, which are no part of the format."""
     sources = saved.sources
     if sources not in _zipped_files:
-        slots = slots_of(sources.settings)
-        tables = {slot.member: sources.files[name].data for slot, name in slots.items()}
+        roles = files_by_role(sources.settings)
+        tables = {role.member: sources.files[name].data for role, name in roles.items()}
         _zipped_files[sources] = _with_members(b"", tables)
     manifest = manifest_json(
         settings=sources.settings,
@@ -61,15 +61,15 @@ def unpack(file: File) -> SavedStudy:
     with _opened(file) as archive:
         manifest = _manifest(archive, file.name)
         time_zone(manifest.settings.timezone)
-        slots, files = slots_of(manifest.settings), {}
-        if sorted(slots.values()) != sorted(manifest.files):
+        roles, files = files_by_role(manifest.settings), {}
+        if sorted(roles.values()) != sorted(manifest.files):
             raise ValueError("its settings name other files than it holds")
-        for slot, name in slots.items():
-            data = _member(archive, slot.member)
+        for role, name in roles.items():
+            data = _member(archive, role.member)
             try:
-                files[name] = slot.restore(name, data, manifest.files[name])
+                files[name] = role.restore(name, data, manifest.files[name])
             except (InputError, ValueError) as error:
-                raise ValueError(f"{slot.member}: {str(error).rstrip('.')}") from error
+                raise ValueError(f"{role.member}: {str(error).rstrip('.')}") from error
     return SavedStudy(Sources(manifest.settings, files), manifest.outcome, manifest.scenarios)
 
 

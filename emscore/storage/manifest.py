@@ -28,7 +28,7 @@ class FileNotes(Section):
     """Of a matrix: its rows, which are its columns too."""
 
 
-class Outcome(Section):
+class Derived(Section):
     """What came of the files, so that another release need not guess alike to agree."""
 
     priorities: list[list[str]] | None
@@ -53,7 +53,7 @@ class Manifest(Section):
     written_by: str
     settings: StudySettings
     files: dict[str, FileNotes]
-    outcome: Outcome | None
+    outcome: Derived | None
     """None while the files do not yet make a study."""
     scenarios: tuple[SavedScenario, ...]
 

@@ -14,8 +14,8 @@ import pyarrow as pa
 import shapely
 from pydantic import Field, TypeAdapter, ValidationError
 
-from emscore.io.incidents import borrow_received
-from emscore.io.log_rows import FileRows
+from emscore.io.log.incidents import borrow_received
+from emscore.io.log.rows import FileRows
 from emscore.io.matrix import Matrix
 from emscore.io.places import MOST_PLACES, Places
 from emscore.model.limits import MEGABYTE, MOST_ROWS

@@ -12,20 +12,20 @@ import numpy as np
 from emscore.assembly.calibration import pinned_settings
 from emscore.assembly.study import Assembled, Sources, assemble
 from emscore.io.files import File
-from emscore.io.log import ImportedLog
-from emscore.io.settled import SettledFile
+from emscore.io.log.importing import ImportedLog
+from emscore.io.parsed import ParsedFile
 from emscore.model.errors import InputError
 from emscore.model.progress import Progress
 from emscore.model.study import Study
-from emscore.storage.manifest import Outcome, SavedScenario
-from emscore.storage.slots import slots_of, with_files
+from emscore.storage.file_roles import files_by_role, with_files
+from emscore.storage.manifest import Derived, SavedScenario
 
 
 @dataclass(frozen=True, eq=False)
 class SavedStudy:
     sources: Sources
-    """With every file settled, so that nothing but the fields in use is among them."""
-    outcome: Outcome | None
+    """With every file parsed, so that nothing but the fields in use is among them."""
+    outcome: Derived | None
     scenarios: tuple[SavedScenario, ...] = ()
 
     def assemble(self, progress: Progress | None = None) -> Assembled:
@@ -56,22 +56,22 @@ class SavedStudy:
         return replace(assembled, study=study)
 
 
-def settle(sources: Sources, imported: ImportedLog | None, study: Study | None) -> SavedStudy:
+def as_saved(sources: Sources, imported: ImportedLog | None, study: Study | None) -> SavedStudy:
     """`imported` is `sources.import_log()`. With no study yet, unread files are left out."""
     logs = iter(imported.files if imported else ())
     settings, names, files = sources.settings, {}, dict[str, File]()
-    for slot, name in slots_of(settings).items():
-        file, is_log = sources.files[name], slot.table == "incidents"
-        if is_log and imported is None and not isinstance(file, SettledFile):
+    for role, name in files_by_role(settings).items():
+        file, is_log = sources.files[name], role.table == "incidents"
+        if is_log and imported is None and not isinstance(file, ParsedFile):
             continue
         try:
-            file = slot.settle(file, settings.crs, next(logs, None) if is_log else None)
+            file = role.parsed(file, settings.crs, next(logs, None) if is_log else None)
         except (InputError, ValueError) as error:
             if study is None:
                 continue
             raise InputError(f"{name} cannot be saved: {error}. Correct the file.") from error
-        names[slot] = _free_name(name, files)
-        files[names[slot]] = replace(file, name=names[slot])
+        names[role] = _free_name(name, files)
+        files[names[role]] = replace(file, name=names[role])
     settings = with_files(settings, names)
     if study is None:
         return SavedStudy(Sources(settings, files), None)
@@ -79,16 +79,16 @@ def settle(sources: Sources, imported: ImportedLog | None, study: Study | None) 
 
 
 def _free_name(path: str, taken: Collection[str]) -> str:
-    """Without its folders, which belong to this machine. One file may fill two slots."""
+    """Without its folders, which belong to this machine. One file may fill two roles."""
     name = re.split(r"[/\\]", path)[-1]
     names = (name if number == 1 else f"({number}) {name}" for number in count(1))
     return next(each for each in names if each not in taken)
 
 
-def _outcome(imported: ImportedLog | None, study: Study) -> Outcome:
+def _outcome(imported: ImportedLog | None, study: Study) -> Derived:
     zone = study.region.zones.ids[0]
     is_hexagon = re.fullmatch("8[3-9ab][0-9a-f]{13}", zone)  # In a resolution that can be set.
-    return Outcome(
+    return Derived(
         priorities=_priority_order(imported),
         h3_resolution=h3.get_resolution(zone) if is_hexagon and h3.is_valid_cell(zone) else None,
         current=study.current,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from emscore.io.matrix import Matrix
-from emscore.io.values import look_up
+from emscore.io.tables.values import look_up
 from emscore.model.arrays import Floats, Ints
 from emscore.model.errors import InputError, some_of
 

@@ -2,16 +2,16 @@
 
 import streamlit as st
 
-from emscore.methods.best.changes import best_changes
+from emscore.analysis.comparison import Difference, compare, two_digits
+from emscore.methods.search.changes import best_changes
 from emscore.model.plan import Scenario
 from emscore.model.progress import Progress
 from emscore.model.study import Study
-from emscore.simulation.comparison import Difference, compare, two_digits
-from emscore.ui.text import bullets, markdown_text
-from emscore.ui.waiting import derived
-from emscore.ui.workspace import Workspace
+from emscore.ui.widgets.text import bullets, markdown_text
+from emscore.ui.widgets.waiting import derived
 from emscore.wording.figures import interval_text
 from emscore.wording.moves import moves_in_brief
+from emscore.workspace.workspace import Workspace
 
 _NAMES = ("The best single move", "The best two moves", "The best three moves")
 

@@ -8,13 +8,13 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from emscore.analysis.intervals import Estimate
 from emscore.model.arrays import WEEK_HOURS, Bools
 from emscore.model.log import Log
 from emscore.model.standard import ON_TIME_TOLERANCE_MIN, Standard
-from emscore.simulation.intervals import Estimate
 from emscore.simulation.responses import Responses
-from emscore.ui import colours
-from emscore.ui.text import chart_text
+from emscore.ui.widgets.text import chart_text
+from emscore.wording import colours
 from emscore.wording.figures import CLOCK_STARTS
 from emscore.wording.plans import WEEKDAYS
 

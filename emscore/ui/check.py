@@ -5,14 +5,15 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from emscore.analysis.check import ModelCheck
+from emscore.analysis.side_by_side import PlaceFit
 from emscore.assembly.calibration import calibration_table
 from emscore.model.standard import Standard
-from emscore.simulation.check import ModelCheck
-from emscore.simulation.pairing import Places
-from emscore.ui import charts, colours
+from emscore.ui import charts
 from emscore.ui.charts import Series
-from emscore.ui.text import bullets, chart_text, markdown_text
-from emscore.ui.workspace import Workspace
+from emscore.ui.widgets.text import bullets, chart_text, markdown_text
+from emscore.wording import colours
+from emscore.workspace.workspace import Workspace
 
 _SIDES = {
     "simulated": Series("Simulated", colours.CURRENT, None),
@@ -82,7 +83,7 @@ def show_by_hour(table: pd.DataFrame, suffix: str, y_title: str) -> None:
     charts.show(figure, "Hour of the call", y_title, f"check-hours{suffix}", 320)
 
 
-def show_places(places: Places) -> None:
+def show_places(places: PlaceFit) -> None:
     table = places.table.dropna()
     # Areas with a handful of calls would stretch the axes with nothing but chance.
     table = table[table["calls"] >= min(10, table["calls"].max())]

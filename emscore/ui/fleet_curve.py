@@ -7,21 +7,22 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from emscore.analysis.results import Simulation
 from emscore.io.settings import validated
-from emscore.methods.best.allocation import BEST_ALLOCATION
-from emscore.methods.best.fleet_curve import FleetCurve, FleetCurveOptions, fleet_curve
+from emscore.methods.search.allocation import BEST_ALLOCATION
+from emscore.methods.search.fleet_curve import FleetCurve, FleetCurveOptions, fleet_curve
 from emscore.model.plan import Plan, Scenario
 from emscore.model.progress import Progress
-from emscore.simulation.results import Simulation
-from emscore.ui import charts, colours
+from emscore.ui import charts
 from emscore.ui.charts import Series
-from emscore.ui.method_form import start_button
-from emscore.ui.method_result import compared
-from emscore.ui.runs import Run
-from emscore.ui.text import markdown_text, text_table
-from emscore.ui.workspace import Workspace
+from emscore.ui.widgets.method_form import start_button
+from emscore.ui.widgets.method_result import compared
+from emscore.ui.widgets.text import markdown_text, text_table
+from emscore.wording import colours
 from emscore.wording.figures import achieved_text
 from emscore.wording.plans import plan_at, unit_hours
+from emscore.workspace.runs import Run
+from emscore.workspace.workspace import Workspace
 
 FLEET_CURVE = replace(
     BEST_ALLOCATION, goal="Find how many ambulances meet the standards", options=FleetCurveOptions

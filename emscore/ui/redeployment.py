@@ -9,25 +9,26 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from emscore.analysis.results import outcome_of
+from emscore.analysis.sensitivity import gain_by_busy_fraction, gain_by_load
 from emscore.model.plan import RETURNING_HOME, Plan, Scenario
 from emscore.model.region import Base, Hospital, Region
 from emscore.model.rules import CoverageRedeployment
 from emscore.simulation.activities import crew_figures
 from emscore.simulation.adviser import advise, standing_table
-from emscore.simulation.results import outcome_of
-from emscore.simulation.sensitivity import gain_by_busy_fraction, gain_by_load
-from emscore.ui import charts, figures
-from emscore.ui.canvas import Canvas
+from emscore.ui import charts
 from emscore.ui.charts import Series
-from emscore.ui.downloads import download, download_table
-from emscore.ui.layers import draw_advice, shade_coverage
-from emscore.ui.method_result import compared
-from emscore.ui.runs import Run
-from emscore.ui.text import markdown_text, text_table
-from emscore.ui.waiting import derived
-from emscore.ui.workspace import Workspace
+from emscore.ui.maps.canvas import Canvas
+from emscore.ui.maps.layers import draw_advice, shade_coverage
+from emscore.ui.widgets import figures
+from emscore.ui.widgets.downloads import download, download_table
+from emscore.ui.widgets.method_result import compared
+from emscore.ui.widgets.text import markdown_text, text_table
+from emscore.ui.widgets.waiting import derived
 from emscore.wording.figures import estimate_text, share_text
 from emscore.wording.plans import WEEKDAYS
+from emscore.workspace.runs import Run
+from emscore.workspace.workspace import Workspace
 
 _Seats = dict[str, tuple[str, int]]
 """By label, a base and the number of a place in it."""

@@ -9,16 +9,17 @@ import streamlit as st
 
 from emscore.io.settings import validated
 from emscore.methods.options import option
-from emscore.methods.reservation.ptbo_re import PTBO_RE, ReserveOptions
-from emscore.methods.reservation.sweep import Sweep, sweep
+from emscore.methods.papers.reservation.ptbo_re import PTBO_RE, ReserveOptions
+from emscore.methods.papers.reservation.sweep import Sweep, sweep
 from emscore.model.progress import Progress
-from emscore.ui import charts, colours
+from emscore.ui import charts
 from emscore.ui.charts import Series
-from emscore.ui.method_form import start_button
-from emscore.ui.runs import Run
-from emscore.ui.text import bullets, markdown_text, text_table
-from emscore.ui.workspace import Workspace
+from emscore.ui.widgets.method_form import start_button
+from emscore.ui.widgets.text import bullets, markdown_text, text_table
+from emscore.wording import colours
 from emscore.wording.figures import share_text
+from emscore.workspace.runs import Run
+from emscore.workspace.workspace import Workspace
 
 
 class SweepOptions(ReserveOptions):

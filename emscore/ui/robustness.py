@@ -6,13 +6,14 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from emscore.simulation.robustness import Robustness, Standing, robustness
-from emscore.ui import charts, colours
-from emscore.ui.downloads import download_table
-from emscore.ui.text import chart_text, markdown_text, text_table
-from emscore.ui.waiting import derived
-from emscore.ui.workspace import Saved, Workspace
+from emscore.analysis.robustness import Robustness, Standing, robustness
+from emscore.ui import charts
+from emscore.ui.widgets.downloads import download_table
+from emscore.ui.widgets.text import chart_text, markdown_text, text_table
+from emscore.ui.widgets.waiting import derived
+from emscore.wording import colours
 from emscore.wording.figures import estimate_text, share_text
+from emscore.workspace.workspace import Saved, Workspace
 
 _ROW_FILL = 0.6
 

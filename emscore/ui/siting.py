@@ -9,23 +9,22 @@ import pandas as pd
 import streamlit as st
 from pydantic import TypeAdapter
 
+from emscore.analysis.comparison import Difference
 from emscore.demand.sites import propose_sites
 from emscore.methods.method import Step
-from emscore.methods.siting.valuation import VALUATION_NOTES
+from emscore.methods.papers.siting.valuation import VALUATION_NOTES
 from emscore.model.errors import InputError, counted
 from emscore.model.plan import Plan, Scenario
-from emscore.model.shifts import peak_units
-from emscore.simulation.comparison import Difference
 from emscore.ui import charts
-from emscore.ui.canvas import Canvas
 from emscore.ui.data.editors import bases_table, use_bases
-from emscore.ui.layers import draw_places, shade_demand
-from emscore.ui.method_result import compared
-from emscore.ui.navigation import link
-from emscore.ui.runs import Run
-from emscore.ui.text import markdown_text, text_table
-from emscore.ui.workspace import Workspace
+from emscore.ui.maps.canvas import Canvas
+from emscore.ui.maps.layers import draw_places, shade_demand
+from emscore.ui.widgets.method_result import compared
+from emscore.ui.widgets.navigation import link
+from emscore.ui.widgets.text import markdown_text, text_table
 from emscore.wording.figures import share_text, yearly_gain_text
+from emscore.workspace.runs import Run
+from emscore.workspace.workspace import Workspace
 
 _PLANS = TypeAdapter(Plan)
 
@@ -45,7 +44,7 @@ def add_candidates(workspace: Workspace) -> None:
     with left:
         canvas = Canvas(region)
         shade_demand(canvas, study)
-        draw_places(canvas, peak_units(study.current.plan), candidates=True)
+        draw_places(canvas, study.current.plan.peak_units, candidates=True)
         spot = canvas.show(f"candidates-{workspace.version}", 460, clickable=True)
     with right:
         if spot:

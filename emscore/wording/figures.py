@@ -6,15 +6,15 @@ from collections.abc import Callable
 
 import numpy as np
 
+from emscore.analysis.comparison import Difference, two_digits
+from emscore.analysis.intervals import Estimate
+from emscore.analysis.metrics import NO_DISTRICT, StandardResult
+from emscore.analysis.results import Simulation
+from emscore.analysis.workload import whole_fleet
 from emscore.methods.method import Solution
 from emscore.model.arrays import Bools
 from emscore.model.errors import counted
 from emscore.model.log import Log
-from emscore.simulation.comparison import Difference, two_digits
-from emscore.simulation.intervals import Estimate
-from emscore.simulation.metrics import NO_DISTRICT, StandardResult
-from emscore.simulation.results import Simulation
-from emscore.simulation.workload import whole_fleet
 from emscore.wording.plans import (
     clock_text,
     unit_hours,

@@ -14,8 +14,8 @@ from urllib.parse import urlsplit
 import psutil
 from playwright.sync_api import expect
 
-from emscore.storage.shelf import Shelf
-from emscore.ui.preferences import remember
+from emscore.storage.folder import StudyFolder
+from emscore.workspace.preferences import remember
 
 WAIT_MS = int(os.environ.get("EMSCORE_TEST_WAIT_MS", 120_000))
 _QUIET = [
@@ -77,7 +77,7 @@ def server(folder, command=None, program=None):
 def leave_open(folder, saved_study):
     """Make the next server in `folder` start on this study, and not read the sample."""
     home = Path(folder) / "home"
-    Shelf(home / "studies").store("left", Path(saved_study).read_bytes(), None)
+    StudyFolder(home / "studies").store("left", Path(saved_study).read_bytes(), None)
     remember(home, on_sample=False, study="left")
 
 

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from emscore.simulation.check import check_model
+from emscore.analysis.check import check_model
 
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 import emscore
 from emscore.methods.registry import METHODS
-from emscore.ui.navigation import PAGES
+from emscore.ui.widgets.navigation import PAGES
 from tests.browser import driver
 from tests.storage.small_study import write_sources
 

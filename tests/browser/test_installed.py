@@ -69,7 +69,7 @@ for module in pkgutil.walk_packages(emscore.__path__, "emscore."):
     if "._" not in module.name:
         print(importlib.import_module(module.name).__name__)
 """
-    assert "emscore.ui.canvas" in output_of(installed / "python", "-c", script).split()
+    assert "emscore.ui.maps.canvas" in output_of(installed / "python", "-c", script).split()
 
 
 def test_every_command_runs(installed, tmp_path):

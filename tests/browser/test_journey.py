@@ -7,7 +7,6 @@ import pytest
 from playwright.sync_api import expect
 
 import emscore
-from emscore.model.shifts import peak_units
 from emscore.resources import SAMPLE_STUDY
 
 pytestmark = pytest.mark.browser
@@ -25,7 +24,7 @@ def check_demand(dashboard, study):
         expect(dashboard.main.locator(".map-legend")).to_contain_text(legend)
         expect(dashboard.map.locator("path.zone")).to_have_count(len(study.region.zones))
         assert len(dashboard.zone_colours()) >= 2
-    assert sorted(dashboard.units_on_map()) == sorted(peak_units(study.current.plan).values())
+    assert sorted(dashboard.units_on_map()) == sorted(study.current.plan.peak_units.values())
     expect(dashboard.map.locator(".hospital")).to_have_count(len(study.region.hospitals))
     expect(dashboard.main.locator(".heatmaplayer image")).to_be_visible()
 

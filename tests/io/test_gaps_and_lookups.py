@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import emscore
-from emscore.io.values import look_up_postcodes
+from emscore.io.tables.values import look_up_postcodes
 from emscore.model.gaps import unrecorded_hours
 from tests.files import BASES, incidents, write_study
 

@@ -9,12 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emscore import InputError
-from emscore.io.delimited import read_delimited
 from emscore.io.files import File
 from emscore.io.matrix import read_matrix
 from emscore.io.places import read_places
 from emscore.io.questions import AmbiguityError
-from emscore.io.tables import read_table
+from emscore.io.tables.delimited import read_delimited
+from emscore.io.tables.reading import read_table
 from tests.files import BASES, csv_file, incidents, read_log, workbook, zip_file
 
 TABLE = incidents(20)

@@ -6,12 +6,12 @@ import pyproj
 import pytest
 
 from emscore import InputError
-from emscore.io.columns import incident_columns
+from emscore.io.log.priorities import guess_priorities
 from emscore.io.positions import read_positions
-from emscore.io.priorities import guess_priorities
-from emscore.io.tables import read_table
-from emscore.io.timestamps import parse_stamps
-from emscore.io.values import numbers
+from emscore.io.tables.columns import incident_columns
+from emscore.io.tables.reading import read_table
+from emscore.io.tables.values import numbers
+from emscore.io.times.timestamps import parse_stamps
 from tests.files import STAGES, csv_file, incidents, read_log
 
 TABLE = incidents()

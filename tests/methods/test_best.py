@@ -9,13 +9,13 @@ import pytest
 
 import emscore
 from emscore import InfeasibleError, Period, Plan, Posting, Progress, Scenario, Standard
+from emscore.analysis.metrics import Metrics
 from emscore.methods import budget
-from emscore.methods.best.changes import best_changes
-from emscore.methods.best.design import Design
-from emscore.methods.best.fleet_curve import FleetCurveOptions, fleet_curve
-from emscore.methods.best.judge import Judge
+from emscore.methods.search.changes import best_changes
+from emscore.methods.search.design import Design
+from emscore.methods.search.fleet_curve import FleetCurveOptions, fleet_curve
+from emscore.methods.search.judge import Judge
 from emscore.simulation import threads
-from emscore.simulation.metrics import Metrics
 from emscore.simulation.simulator import Simulator
 from emscore.simulation.trials import Trial, drawn_trial
 from tests.builders import make_calls, make_region, make_study, plan_of, random_study, with_bases

@@ -10,12 +10,12 @@ import pytest
 import emscore
 from emscore import InfeasibleError, Plan, Standard
 from emscore.methods.budget import Budget
-from emscore.methods.calls.in_order import InOrder
-from emscore.methods.calls.nearest_available import integer_program
-from emscore.methods.calls.partitions import Partition, cut
-from emscore.methods.calls.risk import calls_needed
-from emscore.methods.calls.sample import sample_of
 from emscore.methods.fleet import Fleet
+from emscore.methods.papers.call_models.in_order import InOrder
+from emscore.methods.papers.call_models.nearest_available import integer_program
+from emscore.methods.papers.call_models.partitions import Partition, cut
+from emscore.methods.papers.call_models.risk import calls_needed
+from emscore.methods.papers.call_models.sample import sample_of
 from tests.builders import make_calls, make_region, make_study, plan_of, random_study, with_bases
 from tests.methods.brute_force import Jobs, allocations, counts_of
 

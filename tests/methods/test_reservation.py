@@ -6,7 +6,7 @@ import pytest
 
 import emscore
 from emscore import InfeasibleError, InputError, Progress, Standard
-from emscore.methods.reservation.sweep import next_number, sweep
+from emscore.methods.papers.reservation.sweep import next_number, sweep
 from tests.builders import make_calls, make_region, make_study, random_study, with_bases
 from tests.methods.brute_force import Jobs, allocations, counts_of
 

@@ -6,9 +6,9 @@ import pytest
 import emscore
 from emscore import InfeasibleError, Standard
 from emscore.methods.budget import Budget
-from emscore.methods.calls.sample import sample_of
 from emscore.methods.fleet import Fleet
-from emscore.methods.siting.valuation import Valuer
+from emscore.methods.papers.call_models.sample import sample_of
+from emscore.methods.papers.siting.valuation import Valuer
 from tests.builders import make_calls, make_region, make_study, random_study, with_bases
 from tests.methods.brute_force import Jobs, allocations, counts_of
 

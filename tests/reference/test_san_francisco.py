@@ -1,9 +1,9 @@
 import pytest
 
+from emscore.analysis.check import check_model
+from emscore.analysis.metrics import Metrics
 from emscore.assembly.study import Sources
 from emscore.demand.load import mean_busy_units
-from emscore.simulation.check import check_model
-from emscore.simulation.metrics import Metrics
 from emscore.simulation.responses import observed
 
 STUDY = "san-francisco/study.toml"

@@ -8,8 +8,8 @@ import shapely
 
 from emscore import Scenario, Standard
 from emscore.model.region import District
-from emscore.ui.report.document import report_html
-from emscore.ui.report.findings import Draws, examine
+from emscore.report.document import report_html
+from emscore.report.findings import Draws, examine
 from tests.builders import make_calls, make_region, make_study, plan_of, with_bases
 
 HOSTILE = (

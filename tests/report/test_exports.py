@@ -12,7 +12,7 @@ import pytest
 import emscore
 from emscore import Conditions, Period, Scenario, Site
 from emscore.io.exports import csv_bytes, xlsx_bytes
-from emscore.ui.report import exports
+from emscore.report import exports
 from tests.builders import make_region, make_study, plan_of
 from tests.files import BASES, incidents, write_study
 from tests.report.reading import HOSTILE, Report, two_towns, with_hostile_names

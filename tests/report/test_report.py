@@ -18,10 +18,10 @@ from emscore import (
     Site,
     Standard,
 )
+from emscore.analysis.check import check_model
 from emscore.model.calibration import Calibration
-from emscore.simulation.check import check_model
-from emscore.ui.report import exports
-from emscore.ui.report.options import is_gain
+from emscore.report import exports
+from emscore.report.options import is_gain
 from emscore.wording.moves import moves_by_period
 from tests.builders import make_study, plan_of, random_study
 from tests.report.reading import Report, two_towns

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 import emscore
 from emscore import Scenario, Standard
 from emscore.model.region import District
-from emscore.ui.report import exports
-from emscore.ui.report.disclosure import map_areas, to_pool, without_small_counts
+from emscore.report import exports
+from emscore.report.disclosure import map_areas, to_pool, without_small_counts
 from tests.builders import plan_of, random_study
 from tests.files import BASES, incidents, write_study
 from tests.report.reading import Report, two_towns

@@ -3,7 +3,7 @@ import pytest
 
 import emscore
 from emscore import Plan, Posting
-from emscore.simulation.results import outcome_of
+from emscore.analysis.results import outcome_of
 from tests.builders import random_study
 from tests.simpy_model import Service
 

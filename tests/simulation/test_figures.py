@@ -4,7 +4,7 @@ from scipy import stats
 
 import emscore
 from emscore import Conditions, InputError, Scenario, Standard
-from emscore.simulation.intervals import Resampler
+from emscore.analysis.intervals import Resampler
 from tests.builders import make_calls, make_region, make_study, plan_of, random_study
 
 DAYS = 30

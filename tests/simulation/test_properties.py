@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import emscore
 from emscore import Period, Plan, Posting
-from emscore.simulation.results import outcome_of
+from emscore.analysis.results import outcome_of
 from tests.builders import random_study
 
 

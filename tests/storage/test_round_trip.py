@@ -12,7 +12,7 @@ import emscore
 from emscore.assembly.study import Sources
 from emscore.io.files import File
 from emscore.storage.archive import unpack
-from emscore.storage.slots import slots_of
+from emscore.storage.file_roles import files_by_role
 from tests.files import csv_file, incidents, write_study
 from tests.roads.networks import BANKS, INLET, places, write_road_study
 from tests.storage.archives import members_of, with_manifest, zipped
@@ -107,9 +107,11 @@ def test_rows_that_borrow_a_time_and_doubts_about_priorities_are_kept(tmp_path):
 def test_opening_guesses_nothing_again(tmp_path, monkeypatch):
     source = write_sources(tmp_path)
     original = saved_and_opened(source, tmp_path)
-    for guess in ("log_rows.incident_columns", "places.match_columns"):
+    for guess in ("log.rows.incident_columns", "places.match_columns"):
         monkeypatch.setattr(f"emscore.io.{guess}", None)
-    monkeypatch.setattr("emscore.io.log.guess_priorities", lambda codes: dict.fromkeys(codes, 1))
+    monkeypatch.setattr(
+        "emscore.io.log.importing.guess_priorities", lambda codes: dict.fromkeys(codes, 1)
+    )
     monkeypatch.setattr("emscore.assembly.calibration.fit_speeds", None)
     assert original.calibration.speed != 1
     monkeypatch.setattr("emscore.demand.zoning._FINEST", 3)
@@ -142,7 +144,7 @@ def test_every_file_that_settings_can_name_has_a_slot():
         for key, field in getattr(type(section), "model_fields", {}).items():
             if field.annotation == str | None:
                 named = settings.model_copy(update={table: section.model_copy(update={key: "x"})})
-                assert set(named.file_names) <= set(slots_of(named).values())
+                assert set(named.file_names) <= set(files_by_role(named).values())
 
 
 def test_saving_refuses_what_would_not_work_when_opened(saved_file, tmp_path):

@@ -9,10 +9,10 @@ import pytest
 
 import emscore
 from emscore import Period, Plan, Posting
+from emscore.analysis.check import check_model
+from emscore.analysis.results import outcome_of
 from emscore.assembly.calibration import pinned_settings
 from emscore.assembly.study import Sources, assemble
-from emscore.simulation.check import check_model
-from emscore.simulation.results import outcome_of
 from emscore.wording.plans import plan_at
 from tests.files import write_study
 

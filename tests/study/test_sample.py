@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 import emscore
+from emscore.analysis.check import check_model
 from emscore.resources import SAMPLE_STUDY
-from emscore.simulation.check import check_model
 from sample_data.generate import write_sample
 from tests.files import STAGES
 

@@ -1,20 +1,20 @@
 import pytest
 
-from emscore.ui.desk import desk
+from emscore.ui.widgets.server import open_studies
 from tests.storage.small_study import write_sources
 
 
 @pytest.fixture
 def start_server(tmp_path, monkeypatch):
-    """Gives a new desk on the same data folder, as a restart does. Its sample is a small one."""
+    """Opens the same data folder anew, as a restart does. Its sample is a small one."""
     (folder := tmp_path / "sample").mkdir()
     monkeypatch.setattr("emscore.assembly.study.SAMPLE_STUDY", write_sources(folder))
 
     def start():
-        desk.clear()
-        if reading := desk().workspace.reading:
+        open_studies.clear()
+        if reading := open_studies().workspace.reading:
             reading.wait()
-        return desk()
+        return open_studies()
 
     yield start
-    desk.clear()
+    open_studies.clear()

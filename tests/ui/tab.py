@@ -5,7 +5,7 @@ import time
 from streamlit.testing.v1 import AppTest
 
 from emscore.resources import APP_SCRIPT
-from emscore.ui.navigation import PAGES
+from emscore.ui.widgets.navigation import PAGES
 
 
 class Tab:

@@ -2,7 +2,7 @@ from tests.ui.tab import Tab
 
 
 def test_the_curve_prices_each_fleet_and_shows_the_chosen_one(start_server):
-    desk = start_server()
+    studies = start_server()
     tab = Tab().go("allocation")
     tab.app.selectbox[0].set_value("Find how many ambulances meet the standards")
     boxes = {box.label: box for box in tab.settle().app.number_input}
@@ -12,7 +12,7 @@ def test_the_curve_prices_each_fleet_and_shows_the_chosen_one(start_server):
     table = tab.press("Run").app.table[0].value.map(lambda cell: cell.replace("\\", ""))
 
     sizes = [
-        each.plan.fleet_size for each in desk.workspace.runs["allocation"].result.curve.solutions
+        each.plan.fleet_size for each in studies.workspace.runs["allocation"].result.curve.solutions
     ]
     assert sizes == sorted(set(sizes))
     assert list(table["Cost a year"][1:]) == [f"{876_600 * size:,}" for size in sizes]

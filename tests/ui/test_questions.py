@@ -6,7 +6,7 @@ import pyproj
 from emscore.assembly.study import Sources
 from emscore.io.exports import clean_log
 from emscore.io.files import File
-from emscore.io.mappings import mapping_for
+from emscore.io.log.mappings import mapping_for
 from emscore.io.settings import StudySettings
 from tests.files import incidents, workbook
 from tests.ui.tab import Tab
@@ -22,19 +22,19 @@ def export(name, start):
     return File(name, book.data), table[sheet["Unit Type"] == "MEDIC"]
 
 
-def upload(desk, file):
-    desk.on_sample = False
+def upload(studies, file):
+    studies.on_sample = False
     settings = StudySettings(incidents={"files": [file.name]})
-    desk.own.open(Sources(settings, {file.name: file}))
+    studies.own.open(Sources(settings, {file.name: file}))
 
 
-def received(desk):
-    return list(pd.to_datetime(clean_log(desk.own.assembled.imported)["received"]))
+def received(studies):
+    return list(pd.to_datetime(clean_log(studies.own.assembled.imported)["received"]))
 
 
 def test_questions_are_answered_once_and_offered_for_the_next_file(home, start_server):
-    desk, (may, expected) = start_server(), export("may.xlsx", "2024-05-09")
-    upload(desk, may)
+    studies, (may, expected) = start_server(), export("may.xlsx", "2024-05-09")
+    upload(studies, may)
 
     tab = Tab().go("data").press(r"EMS \(15 rows\)").press(r"9 May \(day first\)")
     next(box for box in tab.app.text_input if box.label == "Your answer").input("EPSG:27700")
@@ -42,17 +42,17 @@ def test_questions_are_answered_once_and_offered_for_the_next_file(home, start_s
     next(box for box in tab.app.multiselect if box.label == "Ambulances").select("MEDIC")
     tab.settle().press("Keep only these").press("Save this mapping for next time")
 
-    assert received(desk) == list(expected["received"])
+    assert received(studies) == list(expected["received"])
     (stored,) = (home / "mappings").iterdir()
     assert "A. Name" not in stored.read_text()
 
-    desk, (june, expected) = start_server(), export("june.xlsx", "2024-06-03")
-    upload(desk, june)
+    studies, (june, expected) = start_server(), export("june.xlsx", "2024-06-03")
+    upload(studies, june)
     (home / "mappings" / "damaged.json").write_text("{")
     Tab().go("data").press("Use the saved mapping")
 
-    assert received(desk) == list(expected["received"])
+    assert received(studies) == list(expected["received"])
     assert mapping_for(["Received", "lat", "lon"]) is None
-    desk.own.choices["data section"] = "Columns and priorities"
+    studies.own.choices["data section"] = "Columns and priorities"
     Tab().go("data").press("Forget the saved mapping")
     assert not stored.exists()

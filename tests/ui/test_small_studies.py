@@ -3,7 +3,7 @@
 import pytest
 
 from emscore.assembly.study import Sources
-from emscore.ui.navigation import PAGES
+from emscore.ui.widgets.navigation import PAGES
 from tests.files import BASES, incidents, write_study
 from tests.ui.tab import Tab
 
@@ -32,13 +32,13 @@ def check(tab, where):
 
 @pytest.mark.parametrize("name", STUDIES)
 def test_every_page(start_server, tmp_path, name):
-    desk = start_server()
-    desk.start_new()
+    studies = start_server()
+    studies.start_new()
     if STUDIES[name]:
-        desk.own.open(Sources.at(write_study(tmp_path, **STUDIES[name])))
-        desk.own.reading.wait()
-    if desk.own.assembled:
-        desk.own.save("The same again", desk.own.study.current.plan)
+        studies.own.open(Sources.at(write_study(tmp_path, **STUDIES[name])))
+        studies.own.reading.wait()
+    if studies.own.assembled:
+        studies.own.save("The same again", studies.own.study.current.plan)
     tab = Tab()
     for page in PAGES:
         check(tab.go(page), page)

@@ -7,8 +7,8 @@ import pytest
 
 import emscore
 from emscore import Conditions, InputError, Plan, Scenario, Site
+from emscore.analysis.results import outcome_of
 from emscore.model.region import Base
-from emscore.simulation.results import outcome_of
 from tests.builders import make_calls, make_study, plan_of, random_study
 from tests.simpy_model import Service
 

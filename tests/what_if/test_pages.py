@@ -20,12 +20,14 @@ from tests.ui.tab import Tab
 
 @pytest.fixture
 def workspace(start_server):  # noqa: F811
-    desk = start_server()
-    desk.start_new()
+    studies = start_server()
+    studies.start_new()
     log, bases = csv_file(incidents()), csv_file(BASES, "bases.csv")
-    desk.own.edit({"incidents": {"files": log.name}, "places": {"bases": bases.name}}, [log, bases])
-    desk.own.reading.wait()
-    return desk.own
+    studies.own.edit(
+        {"incidents": {"files": log.name}, "places": {"bases": bases.name}}, [log, bases]
+    )
+    studies.own.reading.wait()
+    return studies.own
 
 
 def field(widgets, label):
@@ -164,7 +166,7 @@ def test_one_call_one_base_and_no_log_can_still_be_edited(workspace):
 
 def test_the_kernel_is_warmed_as_the_server_starts(start_server, monkeypatch):  # noqa: F811
     warmed = threading.Event()
-    monkeypatch.setattr("emscore.ui.desk.warm_up", warmed.set)
+    monkeypatch.setattr("emscore.ui.widgets.server.warm_up", warmed.set)
     start_server()
     assert warmed.wait(60)
 

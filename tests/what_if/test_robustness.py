@@ -5,7 +5,7 @@ import pytest
 
 import emscore
 from emscore import CancelledError, Conditions, Progress, Scenario, Standard
-from emscore.simulation.robustness import STRESSES, Stress, robustness
+from emscore.analysis.robustness import STRESSES, Stress, robustness
 from tests.builders import make_calls, make_region, make_study, plan_of, random_study
 from tests.simpy_model import Service
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from emscore import InputError, Period, Plan, Posting
 from emscore.io.shifts import COLUMNS, parse_shifts, shifts_table
-from emscore.model.shifts import Shift, peak_units, shifts_of, with_shifts
+from emscore.model.shifts import Shift, shifts_of, with_shifts
 
 NOBODY = Plan(())
 MOMENTS = range(0, 7 * 1440, 100)
@@ -79,7 +79,7 @@ def test_a_roster_by_the_hour_reads_as_a_few_shifts():
         ["A", "Every day", "19:00", "07:00", 1, 0],
         ["A", "Fri, Sat", "22:00", "06:00", 1, 0],
     ]
-    assert peak_units(plan) == {"B": 3, "A": 2}
+    assert plan.peak_units == {"B": 3, "A": 2}
 
 
 def test_a_plan_with_no_periods_keeps_its_order():

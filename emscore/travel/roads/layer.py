@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from emscore.io.files import File
-from emscore.io.layers import read_layer
+from emscore.io.tables.layers import read_layer
 from emscore.model.arrays import Bools, Floats, Ints
 from emscore.model.errors import InputError, some_of
 from emscore.model.roads import Streets

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from emscore.io.archives import gunzip, is_gzip
 from emscore.io.files import File
-from emscore.io.layers import is_layer
+from emscore.io.tables.archives import gunzip, is_gzip
+from emscore.io.tables.layers import is_layer
 from emscore.model.errors import InputError
 from emscore.model.progress import Progress
 from emscore.model.roads import Streets

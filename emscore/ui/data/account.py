@@ -5,14 +5,13 @@ import streamlit as st
 
 from emscore.assembly.study import Assembled
 from emscore.io.exports import clean_log
-from emscore.io.log import ImportedLog
+from emscore.io.log.importing import ImportedLog
 from emscore.model.errors import counted
-from emscore.model.shifts import peak_units
 from emscore.simulation.trials import date_range
-from emscore.ui.canvas import Canvas
-from emscore.ui.downloads import download_table
-from emscore.ui.layers import draw_places, shade_demand
-from emscore.ui.text import bullets, markdown_text, text_table
+from emscore.ui.maps.canvas import Canvas
+from emscore.ui.maps.layers import draw_places, shade_demand
+from emscore.ui.widgets.downloads import download_table
+from emscore.ui.widgets.text import bullets, markdown_text, text_table
 from emscore.wording.figures import minutes_text
 
 _ROWS_SHOWN = 1000
@@ -39,7 +38,7 @@ def show_summary(assembled: Assembled) -> None:
     with left:
         canvas = Canvas(study.region)
         shade_demand(canvas, study)
-        draw_places(canvas, peak_units(study.current.plan), candidates=True)
+        draw_places(canvas, study.current.plan.peak_units, candidates=True)
         canvas.show("data-map", 500)
     with right:
         if imported and (log := study.log):

@@ -8,10 +8,10 @@ from emscore.model.errors import counted
 from emscore.model.roads import Roads
 from emscore.model.study import Study
 from emscore.travel.roads.report import doubtful_places
-from emscore.ui.canvas import Canvas
-from emscore.ui.downloads import download_table
-from emscore.ui.layers import draw_places, mark_doubts, mark_origins, shade_drive_times
-from emscore.ui.text import bullets, text_table
+from emscore.ui.maps.canvas import Canvas
+from emscore.ui.maps.layers import draw_places, mark_doubts, mark_origins, shade_drive_times
+from emscore.ui.widgets.downloads import download_table
+from emscore.ui.widgets.text import bullets, text_table
 
 _ROWS_SHOWN = 8
 _LONGEST_MIN = 120

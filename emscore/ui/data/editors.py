@@ -14,11 +14,11 @@ from emscore.model.presets import PRESETS
 from emscore.model.shifts import Shift, shifts_of, with_shifts
 from emscore.model.standard import Clock, Standard, duration_text, parse_duration
 from emscore.model.study import Study
-from emscore.ui.downloads import download_table
-from emscore.ui.shifts import edited_shifts, shifts_editor
-from emscore.ui.text import markdown_text
-from emscore.ui.workspace import Workspace
+from emscore.ui.widgets.downloads import download_table
+from emscore.ui.widgets.shifts import edited_shifts, shifts_editor
+from emscore.ui.widgets.text import markdown_text
 from emscore.wording.plans import unit_hours
+from emscore.workspace.workspace import Workspace
 
 _CLOCKS: dict[Clock, str] = {
     "received": "Call received",

@@ -12,11 +12,11 @@ from emscore.io.settings import StudySettings, read_settings
 from emscore.model.errors import InputError, some_of
 from emscore.resources import TEMPLATES
 from emscore.ui.data.uploads import clear_uploads, uploads
-from emscore.ui.desk import desk
-from emscore.ui.downloads import download
-from emscore.ui.frame import errors_shown
-from emscore.ui.text import markdown_text
-from emscore.ui.workspace import Workspace
+from emscore.ui.widgets.downloads import download
+from emscore.ui.widgets.frame import errors_shown
+from emscore.ui.widgets.server import open_studies
+from emscore.ui.widgets.text import markdown_text
+from emscore.workspace.workspace import Workspace
 
 
 class Role(NamedTuple):
@@ -66,7 +66,7 @@ _FURTHER = (
 
 
 def show_files(workspace: Workspace) -> None:
-    if desk().on_sample:
+    if open_studies().on_sample:
         st.info("This is the sample. Upload your incident log to start a study of your own.")
     for column, role in zip(st.columns(len(_MAIN)), _MAIN, strict=True):
         with column:
@@ -91,13 +91,13 @@ def _named(settings: StudySettings, role: Role) -> list[str]:
 
 def _slot(workspace: Workspace, role: Role) -> None:
     if files := uploads(role.label, role.help, several=role is _LOG):
-        if desk().on_sample:
-            desk().start_new()
-        _add(desk().own, role, files)
+        if open_studies().on_sample:
+            open_studies().start_new()
+        _add(open_studies().own, role, files)
         clear_uploads(role.label)
     names = _named(workspace.sources.settings, role)
     for name in names:
-        if desk().on_sample:
+        if open_studies().on_sample:
             st.caption(markdown_text(name))
         elif st.button(
             markdown_text(name),
@@ -148,6 +148,8 @@ def _open_study_file() -> None:
     names = {name: PurePosixPath(name).name for name in settings.file_names}
     if missing := [name for name in names.values() if name not in files]:
         raise InputError(f"{studies[0].name} also needs {some_of(missing)}. Add them here.")
-    desk().start_new()
-    desk().own.open(Sources(settings, {name: files[short] for name, short in names.items()}))
+    open_studies().start_new()
+    open_studies().own.open(
+        Sources(settings, {name: files[short] for name, short in names.items()})
+    )
     clear_uploads(label)

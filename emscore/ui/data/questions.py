@@ -2,22 +2,22 @@
 
 import streamlit as st
 
-from emscore.io.doubts import priorities_seem_reversed, unit_type_column
-from emscore.io.mappings import SavedMapping, forget_mapping, mapping_for, save_mapping
-from emscore.io.priorities import priority_groups
+from emscore.io.log.mappings import SavedMapping, forget_mapping, mapping_for, save_mapping
+from emscore.io.log.misreads import priorities_seem_reversed, unit_type_column
+from emscore.io.log.priorities import priority_groups
 from emscore.io.questions import AmbiguityError, Changes, Question
-from emscore.io.tables import Table
-from emscore.ui.desk import desk
-from emscore.ui.frame import errors_shown
-from emscore.ui.text import markdown_text
-from emscore.ui.workspace import Workspace
+from emscore.io.tables.reading import Table
+from emscore.ui.widgets.frame import errors_shown
+from emscore.ui.widgets.server import open_studies
+from emscore.ui.widgets.text import markdown_text
+from emscore.workspace.workspace import Workspace
 
 _MOST_UNIT_TYPES = 100
 
 
 def show_questions(workspace: Workspace) -> bool:
     """Ask, and return whether a question stands for the reason that the files cannot be read."""
-    tables = [] if desk().on_sample else opened_logs(workspace)
+    tables = [] if open_studies().on_sample else opened_logs(workspace)
     error = workspace.reading.error if workspace.reading else None
     is_offering = bool(tables) and _offer_mapping(workspace, tables[-1])
     if isinstance(error, AmbiguityError):

@@ -8,18 +8,18 @@ from zoneinfo import available_timezones
 import pandas as pd
 import streamlit as st
 
-from emscore.io.columns import FIELD_LABELS, find_header, incident_columns
-from emscore.io.log_table import log_table
-from emscore.io.priorities import guess_priorities, listed_priorities
+from emscore.io.log.priorities import guess_priorities, listed_priorities
+from emscore.io.log.table import log_table
+from emscore.io.parsed import ParsedFile
 from emscore.io.questions import AmbiguityError
 from emscore.io.settings import IncidentSettings
-from emscore.io.settled import SettledFile
-from emscore.io.tables import Table
-from emscore.io.values import blanked, plain_code
+from emscore.io.tables.columns import FIELD_LABELS, find_header, incident_columns
+from emscore.io.tables.reading import Table
+from emscore.io.tables.values import blanked, plain_code
 from emscore.model.limits import MOST_PRIORITIES
 from emscore.ui.data.questions import offer_to_forget, opened_logs
-from emscore.ui.text import markdown_text
-from emscore.ui.workspace import Workspace
+from emscore.ui.widgets.text import markdown_text
+from emscore.workspace.workspace import Workspace
 
 _DATE_ORDERS = {"Find out from the file": None, "Day first": True, "Month first": False}
 _MOST_CHOICES = 300
@@ -89,7 +89,7 @@ def _sheet(uploads: list[Table], chosen: str | None, key: str) -> str | None:
 def _settled_logs(workspace: Workspace, incidents: IncidentSettings) -> list[str] | None:
     """Say how the logs from a saved study were read. Returns their priority codes."""
     files = [workspace.sources.files[name] for name in incidents.files]
-    logs = {file.name: file.contents for file in files if isinstance(file, SettledFile)}
+    logs = {file.name: file.contents for file in files if isinstance(file, ParsedFile)}
     if logs:
         st.info(
             "A stored log holds only the columns that were in use. To choose other columns, rows "

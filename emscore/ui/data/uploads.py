@@ -5,12 +5,12 @@ from typing import Any
 import streamlit as st
 
 from emscore.io.files import File
-from emscore.ui.desk import desk
-from emscore.ui.tabs import this_tab
+from emscore.ui.widgets.server import open_studies
+from emscore.ui.widgets.tabs import this_tab
 
 
 def uploads(label: str, help_text: str, *, several: bool) -> list[File]:
-    turn = st.session_state.setdefault(f"{label} uploads", 0) + this_tab(desk()).catch_ups
+    turn = st.session_state.setdefault(f"{label} uploads", 0) + this_tab(open_studies()).catch_ups
     key = f"upload-{label.lower().replace(' ', '-')}-{turn}"
     taken: Any = st.file_uploader(label, accept_multiple_files=several, help=help_text, key=key)
     return [

@@ -11,9 +11,9 @@ from emscore.io.shifts import days_text, hours_text
 from emscore.model.draft import Draft
 from emscore.model.errors import InputError, counted
 from emscore.model.shifts import Shift
-from emscore.ui.shifts import edited_shifts, shifts_editor
-from emscore.ui.text import markdown_text
 from emscore.ui.what_if.edits import Edits
+from emscore.ui.widgets.shifts import edited_shifts, shifts_editor
+from emscore.ui.widgets.text import markdown_text
 
 _MOST_SHIFTS_NAMED = 3
 

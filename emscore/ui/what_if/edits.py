@@ -3,12 +3,12 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 
-from emscore.model.draft import Change, Draft
+from emscore.model.draft import Draft, Edit
 from emscore.model.errors import InputError
 from emscore.model.plan import Scenario
 from emscore.model.region import Region
 from emscore.simulation.conditions import check_conditions
-from emscore.ui.workspace import Workspace
+from emscore.workspace.workspace import Workspace
 
 
 @dataclass
@@ -16,7 +16,7 @@ class Edits:
     region: Region
     """The study's own, without new sites."""
     start: Scenario
-    changes: list[Change] = field(default_factory=list)
+    changes: list[Edit] = field(default_factory=list)
     refusal: str | None = None
     """Why the latest attempt changed nothing."""
     lifted: str | None = None
@@ -52,7 +52,7 @@ class Edits:
         if setting and self.changes and self.changes[-1].setting == setting:
             self.changes.pop()
         if draft != self.draft:
-            self.changes.append(Change(text, draft, setting))
+            self.changes.append(Edit(text, draft, setting))
 
     def undo(self) -> None:
         self.calm()

@@ -5,22 +5,22 @@ from functools import partial
 
 import streamlit as st
 
+from emscore.analysis.comparison import Difference
+from emscore.analysis.results import Simulation, metrics_of, simulate
 from emscore.model.plan import Scenario
-from emscore.model.shifts import peak_units
-from emscore.simulation.comparison import Difference
-from emscore.simulation.results import Simulation, metrics_of, simulate
-from emscore.ui import figures, layers
-from emscore.ui.canvas import Canvas
-from emscore.ui.frame import errors_shown
-from emscore.ui.navigation import link
-from emscore.ui.scenarios import draw_scenario
-from emscore.ui.text import markdown_text
-from emscore.ui.waiting import derived
+from emscore.ui.maps import layers
+from emscore.ui.maps.canvas import Canvas
 from emscore.ui.what_if import clicks
 from emscore.ui.what_if.edits import Edits
-from emscore.ui.workspace import Workspace
+from emscore.ui.widgets import figures
+from emscore.ui.widgets.frame import errors_shown
+from emscore.ui.widgets.navigation import link
+from emscore.ui.widgets.scenarios import draw_scenario
+from emscore.ui.widgets.text import markdown_text
+from emscore.ui.widgets.waiting import derived
 from emscore.wording.figures import achieved_text, standards_sentence
 from emscore.wording.plans import conditions_text, unit_hours
+from emscore.workspace.workspace import Workspace
 
 EDITED = "This scenario"
 
@@ -158,7 +158,7 @@ def show_map(
     elif shading:
         layers.shade_lateness(canvas, study, metrics_of(shading).responses, "Calls late")
     else:
-        layers.shade_coverage(canvas, study, peak_units(scenario.plan))
+        layers.shade_coverage(canvas, study, scenario.plan.peak_units)
     draw_scenario(canvas, scenario, edits.start, candidates=True)
     canvas.show("what-if-map", 480, on_click=partial(clicks.click, edits, tool))
     st.caption(

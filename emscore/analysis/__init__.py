@@ -1,0 +1,1 @@
+"""From one row per response to figures, intervals, comparisons and the model check."""

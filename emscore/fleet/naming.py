@@ -1,0 +1,86 @@
+"""Give any plan's units today's call signs, so that the fewest of today's units change."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from emscore.fleet.seats import seating
+from emscore.model.arrays import WEEK_MIN, Floats
+from emscore.model.plan import Plan
+from emscore.model.region import Region
+from emscore.model.study import Study
+from emscore.model.unit import Unit
+
+# Among matches that change equally many units: keep a crew's hours, then its base, then stay near.
+_CHANGE_COST, _COST_PER_HOUR, _MOVE_COST_MIN = 1e7, 1e3, 300
+_QUARTER_HOURS = np.arange(0, WEEK_MIN, 15)
+
+
+def roster_of(study: Study, plan: Plan | None = None) -> tuple[Unit, ...]:
+    """The plan's units in the order of their numbers; by default today's.
+
+    `study.region` must have the plan's bases, so a scenario's new sites too.
+    """
+    if plan is None or plan == study.current.plan:
+        return _own_units(study.current.plan, study.region)
+    return plan.roster or renamed(_own_units(plan, study.region), roster_of(study), study.region)
+
+
+def renamed(units: Sequence[Unit], today: Sequence[Unit], region: Region) -> tuple[Unit, ...]:
+    """The same work in the same order, each part given to the unit whose work is most like it."""
+    own, theirs = linear_sum_assignment(_costs(units, today, region))
+    successors = dict(zip(own.tolist(), (today[index] for index in theirs), strict=True))
+    fresh = new_call_signs(today)
+    return tuple(
+        _taking_over(successors[index], unit)
+        if index in successors
+        else replace(unit, call_sign=next(fresh))
+        for index, unit in enumerate(units)
+    )
+
+
+def new_call_signs(taken: Sequence[Unit]) -> Iterator[str]:
+    names = {unit.call_sign for unit in taken}
+    return (name for number in count(1) if (name := f"New {number}") not in names)
+
+
+def _own_units(plan: Plan, region: Region) -> tuple[Unit, ...]:
+    if plan.roster:
+        return plan.roster
+    seats = seating(plan, region)
+    return tuple(
+        Unit(f"Unit {unit + 1}", seats.shifts(unit, region)) for unit in range(plan.fleet_size)
+    )
+
+
+def _taking_over(unit: Unit, work: Unit) -> Unit:
+    """A unit that only changes its base keeps its shifts as they were written."""
+    candidates = (unit, unit.moved(unit.bases[0], work.bases[0]))
+    return next(
+        (each for each in candidates if each.duties == work.duties),
+        replace(unit, shifts=work.shifts),
+    )
+
+
+def _costs(units: Sequence[Unit], today: Sequence[Unit], region: Region) -> Floats:
+    """[unit, today's unit]"""
+    kinds = {unit.duties: number for number, unit in enumerate([*units, *today])}
+    kind, kind_today = (np.array([kinds[unit.duties] for unit in each]) for each in (units, today))
+    base, base_today = (
+        np.array([region.base_index[unit.bases[0]] for unit in each]) for each in (units, today)
+    )
+    on_duty, on_duty_today = _on_duty(units), _on_duty(today)
+    other_hours = (on_duty @ (1 - on_duty_today).T + (1 - on_duty) @ on_duty_today.T) / 4
+    drive_min = region.minutes[np.ix_(region.base_nodes[base_today], region.base_nodes[base])].T
+    moving = np.where(base[:, None] == base_today, 0, _MOVE_COST_MIN + np.nan_to_num(drive_min))
+    changing = _CHANGE_COST + _COST_PER_HOUR * other_hours + moving
+    return np.where(kind[:, None] == kind_today, 0, changing)
+
+
+def _on_duty(units: Sequence[Unit]) -> Floats:
+    return np.array(
+        [sum(duty.covers(_QUARTER_HOURS) for duty in unit.duties) for unit in units], float
+    )

@@ -1,0 +1,1 @@
+"""From a table to incidents: every row is used, or set aside with a reason."""

@@ -1,0 +1,123 @@
+"""One log file's rows, parsed into fields. Columns that map to no field are dropped here."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from emscore.io.log.misreads import doubt_times, doubt_unit_types, ids_join_strangers, ids_part_kin
+from emscore.io.log.table import require_essentials
+from emscore.io.positions import read_positions
+from emscore.io.settings import IncidentSettings
+from emscore.io.tables.columns import STAGES, find_header, incident_columns
+from emscore.io.tables.reading import Table
+from emscore.io.tables.values import answers, blanked, minutes, plain_code
+from emscore.io.times.timeline import moments, time_zone
+from emscore.io.times.timestamps import parse_stamps
+from emscore.model.errors import InputError, counted, some_of
+
+_TEXT_FIELDS = ("id", "zone", "priority", "unit", "station", "hospital")
+
+
+@dataclass(frozen=True, eq=False)
+class FileRows:
+    rows: pd.DataFrame
+    columns: dict[str, str]
+    day_first: bool | None
+    warnings: list[str]
+
+
+def parse_rows(
+    table: Table, settings: IncidentSettings, crs: str | None, timezone: str | None
+) -> FileRows:
+    """`table` is what `log_table` made of the file."""
+    if table.cells.empty:
+        raise InputError(f"{table.name} has a header but no rows. Export it again with data.")
+    columns, warnings = incident_columns(table, settings.columns)
+    require_essentials(table, columns)
+    cells = table.cells
+    rows = pd.DataFrame({"file": table.name, "row": cells.index}, index=cells.index)
+    for field in _TEXT_FIELDS:
+        rows[field] = blanked(cells[columns[field]]) if field in columns else ""
+    for field in ("scene_min", "handover_min"):
+        rows[field] = minutes(cells[columns[field]]) if field in columns else np.nan
+    given = "transported" in columns
+    rows["transported"] = answers(cells[columns["transported"]]) if given else np.nan
+    day_first, notes = _add_times(rows, table, columns, settings.day_first, timezone)
+    positions = read_positions(table, columns, crs)
+    rows[["lat", "lon"]] = positions.lat_lon
+    rows["overlong"] = cells.index.isin(table.overlong)
+    rows["repeated"] = _repeats(cells, rows)
+    rows["filtered"] = _filter_reasons(table, settings)
+
+    warnings += [*table.notes, *notes, *doubt_times(table.name, rows, columns)]
+    warnings += [] if settings.keep else doubt_unit_types(table)
+    if "id" in columns and "id" not in settings.columns:
+        warnings += _mend_ids(rows, f"{table.name}: {columns['id']!r}")
+    return FileRows(
+        rows.reset_index(drop=True), columns, day_first, [*warnings, *positions.warnings]
+    )
+
+
+def _add_times(
+    rows: pd.DataFrame,
+    table: Table,
+    columns: dict[str, str],
+    day_first: bool | None,
+    timezone: str | None,
+) -> tuple[bool | None, list[str]]:
+    timed = {field: table.cells[columns[field]] for field in ("date", *STAGES) if field in columns}
+    stamps, day_first, notes = parse_stamps(timed, day_first, table.name)
+    times = moments(stamps, time_zone(timezone))
+    for field in ("clock", *STAGES):
+        rows[field] = times.pop(field, np.nan)
+    rows["received_as_written"] = timed["received"]
+    dated = rows["received"].notna().to_numpy()
+    notes += [
+        f"{table.name}: {counted(int(unreadable.sum()), 'value')} in {columns[field]!r} could not "
+        f"be read as a time, such as {timed[field][unreadable].iloc[0][:40]!r}, and count as blank."
+        for field in STAGES[1:]
+        if field in stamps and (unreadable := stamps[field].unreadable & dated).any()
+    ]
+    if timezone is None and dated.any() and (stamps["received"].offset_s[dated] == 0).all():
+        notes.append(
+            f"{table.name}: the times are in UTC. Give the time zone to see local hours of the day."
+        )
+    return day_first, notes
+
+
+def _mend_ids(rows: pd.DataFrame, column: str) -> list[str]:
+    if ids_join_strangers(rows):
+        rows["id"], fault = "", "is the same for calls at different times and places"
+    elif ids_part_kin(rows):
+        first = rows.groupby(["received", "lat", "lon"])["id"].transform("first")
+        rows["id"], fault = first.fillna(rows["id"]), "differs for units sent to one time and place"
+    else:
+        return []
+    return [
+        f"{column} {fault}, so it was not used to tell incidents apart: their time and place "
+        "were. To use it all the same, choose it with --column id=HEADER."
+    ]
+
+
+def _repeats(cells: pd.DataFrame, rows: pd.DataFrame) -> pd.Series:
+    # Comparing every cell is slow, and needed only among the rows that agree in these.
+    times = rows.loc[rows["received"].duplicated(keep=False), ["received", "on_scene"]]
+    alike = times.index[times.duplicated(keep=False)]
+    return cells.loc[alike].duplicated().reindex(cells.index, fill_value=False)
+
+
+def _filter_reasons(table: Table, settings: IncidentSettings) -> pd.Series:
+    reasons = pd.Series("", index=table.cells.index, dtype="str")
+    for wanted, values in settings.keep.items():
+        header = find_header(table, wanted)
+        if header is None:
+            raise InputError(
+                f"{table.name} has no column {wanted!r} to filter on. "
+                f"Its columns are {some_of(table.headers, 40)}."
+            )
+        cells, codes = table.cells[header], {plain_code(value) for value in values}
+        kept = cells.isin([value for value in cells.unique() if plain_code(value) in codes])
+        reason = f"Filtered out: {header} is not {' or '.join(values)}"
+        reasons = reasons.mask(~kept & (reasons == ""), reason)
+    return reasons

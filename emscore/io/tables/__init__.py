@@ -1,0 +1,1 @@
+"""Any file as a table of text cells, and the values in those cells."""

@@ -1,0 +1,1 @@
+"""Timestamps as they are written, and as moments in time."""

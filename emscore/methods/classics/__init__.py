@@ -1,1 +1,0 @@
-"""The classic location models, which choose bases from driving times and zone weights alone."""

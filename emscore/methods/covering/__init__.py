@@ -1,0 +1,1 @@
+"""The covering and location models, which need driving times and zone weights alone."""

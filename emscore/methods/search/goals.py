@@ -1,0 +1,62 @@
+"""What the search maximises: one number from a design's figures."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from emscore.methods.search.judge import Figures
+from emscore.model.arrays import Floats
+from emscore.model.standard import Standard
+
+# A plan that only just keeps a promise on the validation calls breaks it on half of the others.
+HEADROOM = 0.005
+SHORTFALL_PRICE, _FLOOR_PRICE, _MOVE_PRICE = 3.0, 10.0, 1.0
+# Among plans that are on time alike, the quicker wins.
+_MINUTE_PRICE = 1e-4
+# A mean that is 10% over counts like a share that is 3 points under.
+_SHARE_PER_MEAN = 0.3
+
+
+def shortfalls(standards: Sequence[Standard], achieved: Floats) -> Floats:
+    """How far each standard is missed, as a share; below 0 where it is met or covers no call."""
+    gaps = [
+        _SHARE_PER_MEAN * (value / each.minutes - 1)
+        if each.statistic == "mean"
+        else each.share - value
+        for each, value in zip(standards, achieved.tolist(), strict=True)
+    ]
+    return np.where(np.isnan(gaps), -1.0, gaps)
+
+
+@dataclass(frozen=True)
+class Goal:
+    standards: Sequence[Standard]
+    """In the judge's order."""
+    raised: int | None = None
+    """The index of the standard whose share is raised; by default that of all calls on time."""
+    shortfall_price: float = 0.0
+    """Of each point by which any other standard is missed."""
+    district_floor: float = 0.0
+    most_extra_moves: float = np.inf
+
+    def achieved(self, figures: Figures) -> float:
+        return (
+            figures.on_time
+            if self.raised is None
+            else float(np.nan_to_num(figures.standards[self.raised]))
+        )
+
+    def __call__(self, figures: Figures) -> float:
+        value = self.achieved(figures) - _MINUTE_PRICE * figures.mean_min
+        if self.shortfall_price:
+            gaps = shortfalls(self.standards, figures.standards) + HEADROOM
+            value -= (
+                self.shortfall_price
+                * np.delete(gaps, [] if self.raised is None else self.raised).clip(0).sum()
+            )
+        if self.district_floor:
+            value -= _FLOOR_PRICE * np.nansum(
+                (self.district_floor + HEADROOM - figures.districts).clip(0)
+            )
+        return float(value - _MOVE_PRICE * max(0, figures.extra_moves - self.most_extra_moves))

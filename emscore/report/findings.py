@@ -1,0 +1,168 @@
+"""Everything that the report and its tables say, worked out once, with small counts hidden."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from emscore.analysis.check import ModelCheck, check_model
+from emscore.analysis.comparison import Difference
+from emscore.analysis.results import Simulation, metrics_of, outcome_of, run_trial
+from emscore.model.arrays import Floats
+from emscore.model.errors import InputError
+from emscore.model.plan import Scenario
+from emscore.model.progress import Progress
+from emscore.model.standard import Standard
+from emscore.model.study import Study
+from emscore.report.breakdowns import BaseResult, DistrictResult, by_base, by_district
+from emscore.report.disclosure import FEWEST_CALLS, Area, map_areas
+from emscore.report.options import Option, baseline_for
+from emscore.report.recommendation import Recommendation, recommend
+from emscore.simulation.trials import choose_trial, drawn_trial
+
+# The held-out days leave most zones too few calls for a share, so the maps draw their own.
+MAP_DAYS = 364
+_MOST_MAP_CALLS = 500_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Draws:
+    """Which calls to simulate, as for `simulate`."""
+
+    replay: bool = False
+    days: int | None = None
+    seed: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    study: Study
+    draws: Draws
+    results: tuple[Simulation, ...]
+    """Today's plan first. It comes again under the conditions of any plan that has its own."""
+    options: tuple[Option, ...]
+    standards: tuple[Standard, ...]
+    """Those with enough calls to be shown."""
+    recommendation: Recommendation
+    check: ModelCheck
+    areas: list[Area]
+    map_days: int
+    late_shares: tuple[Floats, ...]
+    """For each of `sides`, by area; NaN where there are too few calls."""
+
+    @property
+    def sides(self) -> tuple[Simulation, ...]:
+        """Before and after; or today's plan alone."""
+        return _sides(self.results[0], self.recommendation)
+
+    @property
+    def is_held_out(self) -> bool:
+        is_default = not self.draws.replay and self.draws.days is None
+        return is_default and self.study.require_log().has_held_out_days
+
+    @cached_property
+    def districts(self) -> list[DistrictResult]:
+        return by_district(self.study, self.sides)
+
+    def districts_that(self, direction: int) -> list[str]:
+        return [row.name for row in self.districts if row.direction == direction]
+
+    @cached_property
+    def bases(self) -> list[BaseResult]:
+        return by_base(self.sides)
+
+
+def examine(
+    study: Study, scenarios: Sequence[Scenario], draws: Draws, progress: Progress | None = None
+) -> Findings:
+    """Simulate today's plan and each scenario on the same calls."""
+    progress, log, today = progress or Progress(), study.require_log(), study.current
+    trial = choose_trial(study, replay=draws.replay, days=draws.days, seed=draws.seed)
+    pairs = [
+        (baseline_for(today, each), each) for each in dict.fromkeys(scenarios) if each != today
+    ]
+    wanted = list(dict.fromkeys([today, *(each for pair in pairs for each in pair)]))
+    results = {}
+    for number, scenario in enumerate(wanted):
+        progress.checkpoint(0.6 * number / len(wanted), f"Simulating {scenario.name}")
+        results[scenario] = run_trial(study, scenario, trial)
+    if min(len(log.calls), *(each.call_count for each in results.values())) < FEWEST_CALLS:
+        raise InputError(
+            f"A report on fewer than {FEWEST_CALLS} calls would describe single patients. "
+            "Use a longer log."
+        )
+    standards = _with_enough_calls(study, list(results.values()))
+    options = [
+        Option(Difference(results[before], results[after]), standards) for before, after in pairs
+    ]
+    recommendation = recommend(results[today], options)
+
+    progress.checkpoint(0.6, "Checking the model")
+    check = check_model(study, progress.part(0.6, 0.7, "Checking the model"))
+    if check.grade == "poor":
+        recommendation = recommendation.on_a_poor_fit()
+    progress.checkpoint(0.7, "Drawing the maps")
+    areas = map_areas(study)
+    map_days = min(MAP_DAYS, 7 + _MOST_MAP_CALLS * len(log.days) // len(log.calls))
+    drawn = drawn_trial(study, map_days, draws.seed)
+    late_shares = tuple(
+        _late_shares(run_trial(study, each.scenario, drawn, progress.part(0.8, 0.8)), areas)
+        for each in _sides(results[today], recommendation)
+    )
+    return Findings(
+        study,
+        draws,
+        tuple(
+            result
+            for scenario, result in results.items()
+            if not _is_repeat(scenario, today, scenarios)
+        ),
+        tuple(options),
+        standards,
+        recommendation,
+        check,
+        areas,
+        map_days,
+        late_shares,
+    )
+
+
+def _is_repeat(scenario: Scenario, today: Scenario, asked_for: Sequence[Scenario]) -> bool:
+    """Whether a baseline is one of the planner's own scenarios under another name."""
+    return scenario not in (today, *asked_for) and any(
+        (each.plan, each.conditions) == (scenario.plan, scenario.conditions) for each in asked_for
+    )
+
+
+def _sides(today: Simulation, recommendation: Recommendation) -> tuple[Simulation, ...]:
+    subject = recommendation.subject
+    return (subject.difference.baseline, subject.difference.other) if subject else (today,)
+
+
+def _with_enough_calls(study: Study, results: Sequence[Simulation]) -> tuple[Standard, ...]:
+    priority = study.require_log().calls.priority
+    return tuple(
+        standard
+        for index, standard in enumerate(study.standards)
+        if min(each.standards[index].calls for each in results) >= FEWEST_CALLS
+        and (standard.priority is None or (priority == standard.priority).sum() >= FEWEST_CALLS)
+    )
+
+
+def _late_shares(result: Simulation, areas: Sequence[Area]) -> Floats:
+    metrics, size = metrics_of(result), len(outcome_of(result).study.region.zones)
+    judged = np.isfinite(metrics.on_time)
+    zone = metrics.responses.calls.zone[judged]
+    calls, late = (
+        np.bincount(zone, minlength=size),
+        np.bincount(zone, 1 - metrics.on_time[judged], size),
+    )
+    return np.array(
+        [
+            np.nan
+            if area.is_quiet or calls[area.zones].sum() < FEWEST_CALLS
+            else late[area.zones].sum() / calls[area.zones].sum()
+            for area in areas
+        ]
+    )

@@ -1,0 +1,101 @@
+"""Each scenario set fairly against today's plan."""
+
+from dataclasses import astuple, dataclass, replace
+from functools import cached_property
+
+from scipy.special import ndtri
+
+from emscore.analysis.comparison import Difference, two_digits
+from emscore.analysis.intervals import Estimate
+from emscore.analysis.results import Simulation, outcome_of
+from emscore.model.plan import Scenario
+from emscore.model.standard import Standard
+from emscore.wording.moves import moves_by_period
+from emscore.wording.plans import conditions_text, unit_hours
+
+_MOST_ROSTER_MOVES = 40
+
+
+def baseline_for(today: Scenario, scenario: Scenario) -> Scenario:
+    """Today's plan, under the scenario's conditions if its plan is a new one.
+
+    Otherwise a plan would get the credit, or the blame, for what the conditions did.
+    """
+    if scenario.plan == today.plan:
+        return today
+    return replace(today, conditions=replace(scenario.conditions, new_sites=()))
+
+
+def conditions_of(result: Simulation) -> str:
+    return conditions_text(outcome_of(result).study.region, result.scenario.conditions)
+
+
+def is_gain(change: Estimate, tries: int = 1) -> bool:
+    """Whether a change is clearly above zero. The best of several tries must clear a higher bar."""
+    if change.low is None:
+        return False
+    widening = ndtri(1 - 0.025 / tries) / ndtri(0.975)  # Bonferroni's correction
+    return bool(change.value > widening * (change.value - change.low))
+
+
+@dataclass(frozen=True, eq=False)
+class Option:
+    difference: Difference
+    """Against the scenario that `baseline_for` gives."""
+    standards: tuple[Standard, ...]
+    """Those with enough calls to be spoken of."""
+
+    @property
+    def name(self) -> str:
+        return self.difference.other.scenario.name
+
+    @property
+    def conditions(self) -> str:
+        return conditions_of(self.difference.other)
+
+    @property
+    def is_new_plan(self) -> bool:
+        """If not, only the conditions differ from today's."""
+        return self.difference.other.scenario.plan != self.difference.baseline.scenario.plan
+
+    @property
+    def extra_hours(self) -> float:
+        """Unit-hours a week, beyond today's."""
+        before, after = self.difference.baseline.scenario, self.difference.other.scenario
+        return unit_hours(after.plan) - unit_hours(before.plan)
+
+    @property
+    def calls_a_year(self) -> Estimate:
+        """The gain in calls on time, rounded as in the sentences."""
+        ends = astuple(self.difference.on_time_per_year)
+        return Estimate(*(two_digits(end) for end in ends if end is not None))
+
+    @cached_property
+    def moves(self) -> dict[str, list[str]]:
+        before, after = self.difference.baseline, self.difference.other
+        region = outcome_of(after).study.region
+        return moves_by_period(region, before.scenario.plan, after.scenario.plan)
+
+    @property
+    def has_short_list(self) -> bool:
+        """Whether a board can read the moves one by one. Hourly rosters give thousands."""
+        lines = sum(max(len(moves), 1) for moves in self.moves.values())
+        return len(self.moves) == 1 or lines <= _MOST_ROSTER_MOVES
+
+    @cached_property
+    def gains(self) -> dict[str, Estimate]:
+        """The change by each standard's label, signed so that above zero is better."""
+        pairs = zip(self.difference.other.standards, self.difference.standards, strict=True)
+        return {
+            each.standard.label: change.times(-1 if each.standard.statistic == "mean" else 1)
+            for each, change in pairs
+            if each.standard in self.standards
+        }
+
+    def better_on(self, tries: int = 1) -> list[str]:
+        tries *= len(self.gains)
+        return [label for label, gain in self.gains.items() if is_gain(gain, tries)]
+
+    @property
+    def worse_on(self) -> list[str]:
+        return [label for label, gain in self.gains.items() if is_gain(gain.times(-1))]

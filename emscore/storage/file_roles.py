@@ -1,0 +1,84 @@
+"""The files that a study may have: the setting that names each, and its member of the archive."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from emscore.io import matrix, places
+from emscore.io.files import File
+from emscore.io.log.rows import FileRows
+from emscore.io.parsed import ParsedFile
+from emscore.io.settings import StudySettings
+from emscore.storage import members
+from emscore.storage.manifest import FileNotes
+
+
+@dataclass(frozen=True)
+class FileRole:
+    table: str
+    key: str
+    member: str
+    """Never taken from the study, so no name in it can point outside the archive."""
+
+    def parsed(self, file: File, crs: str | None, log: FileRows | None = None) -> File:
+        """The file as it will be after saving and opening. A log comes with its parsed rows."""
+        if isinstance(file, ParsedFile) or self.key == "roads":
+            return file
+        if log is not None:
+            return self.restore(file.name, members.log_bytes(log), members.log_notes(log))
+        if self.key == "matrix":
+            read: Any = matrix.read_matrix(file)
+            return self.restore(file.name, members.matrix_bytes(read), _notes(read))
+        read = places.read_places(file, self.key.removesuffix("s"), crs)
+        return self.restore(file.name, members.places_bytes(read), _notes(read))
+
+    def restore(self, name: str, data: bytes, notes: FileNotes) -> File:
+        """Raises `ValueError` or `InputError` where the data is damaged."""
+        if self.key == "roads":
+            return File(name, data)
+        if self.table == "incidents":
+            return ParsedFile(name, data, members.read_log(data, notes))
+        if self.key == "matrix":
+            return ParsedFile(name, data, members.read_matrix(data, notes))
+        return ParsedFile(name, data, members.read_places(data, notes, self.key.removesuffix("s")))
+
+
+_SINGLE = (
+    FileRole("places", "bases", "bases.parquet"),
+    FileRole("places", "hospitals", "hospitals.parquet"),
+    FileRole("places", "zones", "zones.parquet"),
+    FileRole("places", "districts", "districts.parquet"),
+    FileRole("travel", "matrix", "matrix.parquet"),
+    FileRole("travel", "roads", "roads"),
+)
+
+
+def files_by_role(settings: StudySettings) -> dict[FileRole, str]:
+    """The name of the file in each role that is filled; the logs first, in their order."""
+    logs = enumerate(settings.incidents.files if settings.incidents else [], 1)
+    filled = {
+        FileRole("incidents", "files", f"log-{number}.parquet"): name for number, name in logs
+    }
+    named = {role: getattr(getattr(settings, role.table), role.key) for role in _SINGLE}
+    return filled | {role: name for role, name in named.items() if name}
+
+
+def with_files(settings: StudySettings, names: Mapping[FileRole, str]) -> StudySettings:
+    """The settings with these files, and no others."""
+    values = settings.model_dump()
+    logs = [name for role, name in names.items() if role.table == "incidents"]
+    values["incidents"] = {**values["incidents"], "files": logs} if logs else None
+    for role in _SINGLE:
+        values[role.table][role.key] = names.get(role)
+    return StudySettings.model_validate(values)
+
+
+def notes_of(file: File) -> FileNotes:
+    return _notes(file.contents) if isinstance(file, ParsedFile) else FileNotes(label=file.name)
+
+
+def _notes(contents: FileRows | places.Places | matrix.Matrix) -> FileNotes:
+    if isinstance(contents, FileRows):
+        return members.log_notes(contents)
+    ids = contents.ids if isinstance(contents, matrix.Matrix) else ()
+    return FileNotes(label=contents.file_name, warnings=contents.warnings, ids=ids)

@@ -1,0 +1,1 @@
+"""Folium maps that draw with no internet."""

@@ -1,0 +1,1 @@
+"""The studies that are open, their background tasks and their autosave. No Streamlit."""
