@@ -16,7 +16,7 @@ import emscore
 from benchmarks.timing import REFERENCE_DATA, best_seconds
 from emscore.methods.method import fell_back
 from emscore.methods.registry import METHODS
-from emscore.simulation.simulator import warm_up
+from emscore.simulation.warming import warm_up
 
 STUDIES = {
     "sample": "sample",

@@ -8,7 +8,7 @@ from hypothesis import Phase, settings
 
 import emscore
 from emscore.cli import main
-from emscore.simulation.simulator import warm_up
+from emscore.simulation.warming import warm_up
 
 REFERENCE_DATA = Path(__file__).parents[2] / "shared" / "data"
 

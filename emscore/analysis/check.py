@@ -15,8 +15,8 @@ from emscore.analysis.metrics import Metrics
 from emscore.analysis.side_by_side import PlaceFit, SideBySide
 from emscore.model.progress import Progress
 from emscore.model.study import Study
+from emscore.simulation.evaluator import Evaluator
 from emscore.simulation.responses import Responses, observed
-from emscore.simulation.simulator import Simulator
 from emscore.simulation.trials import date_range, redrawn_trial
 
 Grade = Literal["good", "fair", "poor", "unchecked"]
@@ -78,7 +78,7 @@ def check_model(study: Study, progress: Progress | None = None) -> ModelCheck:
         )
         return ModelCheck("unchecked", (reason,))
     repeats = int(np.clip(_SIMULATED_CALLS // len(known), 1, _MOST_REPEATS))
-    outcome = Simulator(study, redrawn_trial(study, log.test_days, repeats)).run(
+    outcome = Evaluator(study, redrawn_trial(study, log.test_days, repeats)).run(
         study.current.plan, progress
     )
     both = SideBySide(study, outcome, repeats)

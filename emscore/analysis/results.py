@@ -8,16 +8,26 @@ import pandas as pd
 
 from emscore.analysis.intervals import Estimate
 from emscore.analysis.metrics import Grouping, Metrics, StandardResult
-from emscore.analysis.workload import workload
+from emscore.analysis.workload import amounts_of, workload
+from emscore.fleet.naming import roster_of
 from emscore.model.errors import InputError, counted
 from emscore.model.plan import Plan, Scenario
 from emscore.model.progress import Progress
 from emscore.model.study import Study
-from emscore.simulation.simulator import Outcome, Simulator
-from emscore.simulation.state import NONE
+from emscore.simulation.evaluator import Evaluator, Outcome
+from emscore.simulation.kernel.state import NONE
 from emscore.simulation.trials import Trial, choose_trial
 
 _OVERLOADED_WAITING_SHARE = 0.5
+_OF_REACHED_CALLS = (
+    "unit",
+    "call_sign",
+    "base",
+    "response_min",
+    "wait_min",
+    "turnout_min",
+    "drive_min",
+)
 
 
 class Simulation:
@@ -92,7 +102,15 @@ class Simulation:
         """Calls, transports, hours on task, driving back and on duty, and both utilisations."""
         if by not in ("unit", "base"):
             raise InputError(f"Workload goes by unit or by base, not by {by!r}.")
-        return workload(self._outcome, self._study.region, by)
+        return workload(self._amounts, self._study.region, self._call_signs, by)
+
+    @cached_property
+    def _amounts(self) -> pd.DataFrame:
+        return amounts_of(self._outcome)
+
+    @cached_property
+    def _call_signs(self) -> list[str]:
+        return [unit.call_sign for unit in roster_of(self._study, self.scenario.plan)]
 
     @cached_property
     def calls(self) -> pd.DataFrame:
@@ -120,9 +138,10 @@ class Simulation:
                 "wait_min": services["wait_min"],
                 "turnout_min": calls.turnout_min,
                 "drive_min": services["drive_min"],
+                "call_sign": np.array(self._call_signs, dtype=object)[services["unit"]],
             }
         )
-        for column in ("unit", "response_min", "base", "wait_min", "turnout_min", "drive_min"):
+        for column in _OF_REACHED_CALLS:
             table[column] = table[column].where(reached)
         return table
 
@@ -145,7 +164,7 @@ def as_scenario(study: Study, plan: Plan | Scenario | None, name: str = "Plan") 
 def run_trial(
     study: Study, scenario: Scenario, trial: Trial, progress: Progress | None = None
 ) -> Simulation:
-    outcome = Simulator(study, trial, scenario.conditions).run(scenario.plan, progress)
+    outcome = Evaluator(study, trial, scenario.conditions).run(scenario.plan, progress)
     if len(outcome.calls) == 0:
         raise InputError("No call falls in the simulated days. Simulate more days.")
     return Simulation(outcome.study, scenario, outcome)

@@ -9,9 +9,9 @@ from emscore.analysis.intervals import Estimate, Resampler
 from emscore.analysis.metrics import Metrics
 from emscore.model.arrays import Floats
 from emscore.model.study import Study
+from emscore.simulation.evaluator import Outcome
+from emscore.simulation.kernel.state import NONE
 from emscore.simulation.responses import observed
-from emscore.simulation.simulator import Outcome
-from emscore.simulation.state import NONE
 
 # Errors of up to this many times those that chance alone gives prove nothing.
 _CHANCE_MARGIN = 1.5

@@ -20,8 +20,8 @@ from emscore.model.errors import counted
 from emscore.model.log import Log
 from emscore.model.progress import Progress
 from emscore.model.study import Study
-from emscore.simulation.simulator import Simulator
-from emscore.simulation.state import NONE
+from emscore.simulation.evaluator import Evaluator
+from emscore.simulation.kernel.state import NONE
 from emscore.simulation.trials import recorded_trial
 
 _ROUNDS, _MOST_CALLS = 4, 15_000
@@ -184,8 +184,8 @@ class _Fit:
         study = _with_values(self._study, values)
         # Not the seed of any reported result.
         trial = recorded_trial(study, self._days, 1, "")
-        services = Simulator(study, trial).run(study.current.plan).played[0].services
-        services = services[np.isin(trial.replications[0].calls.day, self._days)]
+        outcome = Evaluator(study, trial).run(study.current.plan)
+        services = outcome.services[np.isin(outcome.calls.day, self._days)]
         return np.where(services["unit"] == NONE, NONE, services["origin"])
 
     def transport_delay_min(self, values: Calibration) -> float:

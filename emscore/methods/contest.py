@@ -7,7 +7,7 @@ from typing import Any, Literal
 from emscore.analysis.metrics import Metrics
 from emscore.methods.method import Method, Solution
 from emscore.methods.registry import solve
-from emscore.methods.training import validation_simulator
+from emscore.methods.training import validation_evaluator
 from emscore.model.errors import InfeasibleError
 from emscore.model.progress import Progress
 from emscore.model.study import Study
@@ -42,8 +42,8 @@ def run_contest(
 
     The ranking is on validation calls, so that the held-out days do not flatter the winner.
     """
-    simulator, entries, left_out = (
-        validation_simulator(study, options.get("seed", 0)),
+    evaluator, entries, left_out = (
+        validation_evaluator(study, options.get("seed", 0)),
         list[Contestant](),
         [],
     )
@@ -58,7 +58,7 @@ def run_contest(
         except InfeasibleError as error:
             left_out.append(f"{method.name}: {error}")
             continue
-        figures = Metrics(study, simulator.run(solution.plan).responses).overall
+        figures = Metrics(study, evaluator.run(solution.plan).responses).overall
         entries.append(Contestant(method, solution, figures[measure].value))
     if not entries:
         raise InfeasibleError(left_out[0])

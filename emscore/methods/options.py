@@ -54,7 +54,13 @@ class Options(Section):
 
 class FleetOptions(Options):
     units: int | None = option(
-        None, "Ambulances", "On duty at all hours. Default: as today.", ge=1, le=MOST_UNITS
+        None, "Ambulances", "On duty at all hours. Default: today's.", ge=1, le=MOST_UNITS
+    )
+    keep_shifts: bool = option(
+        True,
+        "Keep today's shifts",
+        "Unless a number of ambulances is given. Otherwise today's average works all hours.",
+        advanced=True,
     )
 
 

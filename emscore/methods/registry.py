@@ -11,6 +11,7 @@ from emscore.methods.covering.mexclp import MEXCLP
 from emscore.methods.covering.p_center import P_CENTER
 from emscore.methods.covering.p_median import P_MEDIAN
 from emscore.methods.method import Method, Solution
+from emscore.methods.options import FleetOptions
 from emscore.methods.papers.one_per_base import ONE_PER_BASE
 from emscore.methods.papers.rbo import RBO
 from emscore.methods.papers.rbo_ldd import RBO_LDD
@@ -27,10 +28,11 @@ from emscore.methods.search.allocation import BEST_ALLOCATION
 from emscore.methods.search.redeployment import BEST_REDEPLOYMENT
 from emscore.methods.search.reservation import BEST_RESERVATION
 from emscore.methods.search.siting import BEST_SITING
+from emscore.methods.todays_shifts import on_todays_shifts
 from emscore.model.errors import InputError
 from emscore.model.progress import Progress
 from emscore.model.study import Study
-from emscore.simulation.simulator import warm_up
+from emscore.simulation.warming import warm_up
 
 METHODS: dict[str, Method] = {
     method.name: method
@@ -82,6 +84,13 @@ def solve(
     if chosen.needs_log:
         study.require_log()
         warm_up()
-    solution = chosen.run(study, settings, Budget.of(settings.time_limit, progress))
+    budget = Budget.of(settings.time_limit, progress)
+    keeps_shifts = (
+        isinstance(settings, FleetOptions) and settings.keep_shifts and not settings.units
+    )
+    if keeps_shifts and study.current.plan.periods:
+        solution = on_todays_shifts(chosen, study, settings, budget)
+    else:
+        solution = chosen.run(study, settings, budget)
     solution.plan.check(study.region)
     return solution

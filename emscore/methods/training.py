@@ -8,22 +8,22 @@ from emscore.model.arrays import Ints
 from emscore.model.log import Log
 from emscore.model.plan import Plan
 from emscore.model.study import Study
-from emscore.simulation.simulator import Simulator
+from emscore.simulation.evaluator import Evaluator
 from emscore.simulation.trials import date_range, drawn_trial, recorded_trial
 
 SIMULATED_SHARE = "Simulated share of training calls on time"
 
 
-def training_simulator(study: Study, seed: int, days: Ints | None = None) -> Simulator:
+def training_evaluator(study: Study, seed: int, days: Ints | None = None) -> Evaluator:
     chosen = study.require_log().training_days if days is None else days
-    return Simulator(study, recorded_trial(study, chosen, seed, "the training days"))
+    return Evaluator(study, recorded_trial(study, chosen, seed, "the training days"))
 
 
-def validation_simulator(study: Study, seed: int, calls: int = 40_000) -> Simulator:
+def validation_evaluator(study: Study, seed: int, calls: int = 40_000) -> Evaluator:
     """For choosing among plans, on calls that none was made from and none is reported on."""
     log = study.require_log()
     days = calls * len(log.training_days) / len(log.training_calls)
-    return Simulator(study, drawn_trial(study, int(np.clip(days, 7, 728)), seed, "validation"))
+    return Evaluator(study, drawn_trial(study, int(np.clip(days, 7, 728)), seed, "validation"))
 
 
 def latest_days(log: Log, calls: float, blocks: int = 1) -> list[Ints]:
@@ -52,8 +52,8 @@ def part_note(log: Log, blocks: Sequence[Ints]) -> tuple[str, ...]:
     return (note,) if used < every else ()
 
 
-def share_on_time(simulator: Simulator, plan: Plan) -> float:
+def share_on_time(evaluator: Evaluator, plan: Plan) -> float:
     """Each call by the standard of its own priority."""
-    on_time = simulator.run(plan).responses.on_time(simulator.study.standards)
+    on_time = evaluator.run(plan).responses.on_time(evaluator.study.standards)
     judged = on_time[np.isfinite(on_time)]
     return float(judged.mean()) if len(judged) else 0.0

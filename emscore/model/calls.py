@@ -44,6 +44,8 @@ class Calls:
         return np.floor(self.clock_min / 60).astype(np.int64) % WEEK_HOURS
 
     def select(self, rows: Bools | Ints) -> "Calls":
+        if rows.dtype == bool and rows.all():
+            return self
         return Calls(**{column.name: getattr(self, column.name)[rows] for column in fields(self)})
 
     @staticmethod

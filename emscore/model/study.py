@@ -20,6 +20,8 @@ class Operations:
 
     when_all_busy: Literal["queue", "lose"] = "queue"
     dispatch_en_route: bool = True
+    divert: bool = False
+    """Whether a unit on its way to a less urgent call may be taken for priority 1."""
     dispatch_min: float = 1.0
     turnout_min: float = 1.0
     return_speed: float = 0.9

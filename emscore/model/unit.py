@@ -88,6 +88,20 @@ class Unit:
         """On duty in a week."""
         return sum(len(shift.days) * shift.length_min for shift in self.shifts) / 60
 
+    @property
+    def works_all_week(self) -> bool:
+        """At one base, with no change."""
+        return self.duties[0][:2] == (0, WEEK_MIN)
+
+    def duties_within(self, start_min: int, end_min: int) -> list[Duty]:
+        return [
+            duty._replace(
+                start_min=max(duty.start_min, start_min), end_min=min(duty.end_min, end_min)
+            )
+            for duty in self.duties
+            if duty.start_min < end_min and duty.end_min > start_min
+        ]
+
     def moved(self, source: str, target: str) -> "Unit":
         """With its shifts at one base worked at another."""
         shifts = (

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from emscore.analysis.comparison import Difference, compare, two_digits
-from emscore.methods.search.changes import best_changes
+from emscore.methods.search.few_moves import best_few_moves
 from emscore.model.plan import Scenario
 from emscore.model.progress import Progress
 from emscore.model.study import Study
@@ -38,7 +38,7 @@ def show_best_changes(workspace: Workspace) -> None:
 
 
 def _found(study: Study, progress: Progress) -> tuple[Difference, ...]:
-    scenarios = list(map(Scenario, _NAMES, best_changes(study, progress)))
+    scenarios = list(map(Scenario, _NAMES, best_few_moves(study, progress)))
     return compare(study, [study.current, *scenarios]).differences if scenarios else ()
 
 

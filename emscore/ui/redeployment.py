@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from emscore.analysis.activities import crew_figures
 from emscore.analysis.results import outcome_of
 from emscore.analysis.sensitivity import gain_by_busy_fraction, gain_by_load
 from emscore.model.plan import RETURNING_HOME, Plan, Scenario
 from emscore.model.region import Base, Hospital, Region
 from emscore.model.rules import CoverageRedeployment
-from emscore.simulation.activities import crew_figures
-from emscore.simulation.adviser import advise, standing_table
+from emscore.simulation.rules.adviser import advise, standing_table
 from emscore.ui import charts
 from emscore.ui.charts import Series
 from emscore.ui.maps.canvas import Canvas
@@ -75,9 +75,7 @@ def show_gain_and_cost(workspace: Workspace, plan: Plan, rule: CoverageRedeploym
         workspace,
         ("crews", plan),
         "Following the crews",
-        lambda _: [
-            crew_figures(study, outcome_of(each), each.scenario.conditions) for each in results
-        ],
+        lambda _: [crew_figures(outcome_of(each)) for each in results],
     )
     rows = [["Calls on time", *(estimate_text(each.on_time, share_text) for each in results)]]
     rows += [

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import emscore
-from emscore.simulation.adviser import advise
+from emscore.simulation.rules.adviser import advise
 from tests.files import incidents, write_study
 
 pytestmark = pytest.mark.browser

@@ -6,17 +6,17 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from emscore.methods.search.design import Design
+from emscore.methods.search.judge import Judge
 
 import emscore
 from emscore import InfeasibleError, Period, Plan, Posting, Progress, Scenario, Standard
 from emscore.analysis.metrics import Metrics
 from emscore.methods import budget
-from emscore.methods.search.changes import best_changes
-from emscore.methods.search.design import Design
+from emscore.methods.search.few_moves import best_few_moves
 from emscore.methods.search.fleet_curve import FleetCurveOptions, fleet_curve
-from emscore.methods.search.judge import Judge
 from emscore.simulation import threads
-from emscore.simulation.simulator import Simulator
+from emscore.simulation.evaluator import Evaluator
 from emscore.simulation.trials import Trial, drawn_trial
 from tests.builders import make_calls, make_region, make_study, plan_of, random_study, with_bases
 
@@ -45,8 +45,8 @@ def study():
 @pytest.fixture(scope="module")
 def fresh(study):
     """A plan's figures on calls that no search has seen."""
-    simulator = Simulator(study, drawn_trial(study, 700, 0))
-    return lambda plan: Metrics(study, simulator.run(plan).responses)
+    evaluator = Evaluator(study, drawn_trial(study, 700, 0))
+    return lambda plan: Metrics(study, evaluator.run(plan).responses)
 
 
 @pytest.fixture(scope="module")
@@ -86,7 +86,7 @@ def test_it_finds_the_best_of_all_allowed_plans(study, on_time, method, options,
 
 
 def test_the_best_changes_are_the_best_with_one_two_and_three_moves(study, on_time):
-    plans = best_changes(study, Progress())
+    plans = best_few_moves(study, Progress())
 
     assert [moves(plan) for plan in plans] == [1, 2, 3]
     for plan in plans:
@@ -104,7 +104,7 @@ def test_the_judge_counts_as_the_metrics_do(study):
 
     found = judge.best_known(Design.of(plan, study.region))
 
-    played = Simulator(study, Trial((judge.block(0).part,), "", False)).run(plan)
+    played = Evaluator(study, Trial((judge.block(0).part,), "", False)).run(plan)
     metrics = Metrics(study, played.responses)
     assert found.on_time == pytest.approx(metrics.overall["on_time"].value, abs=0.001)
     assert list(found.standards) == pytest.approx(
@@ -183,7 +183,7 @@ def test_the_tuned_rule_beats_the_papers_within_its_limit_on_moves(study, fresh,
     ).plan
     paper = emscore.solve(study, "dynamic-mexclp", units=5).plan
 
-    (played,) = Simulator(study, drawn_trial(study, 140, 0)).run(tuned).played
+    (played,) = Evaluator(study, drawn_trial(study, 140, 0)).run(tuned).played
     assert (len(played.trips) - len(played.services)) / (5 * 2 * 141) <= extra_moves * 1.1
     assert np.nanmean(fresh(tuned).on_time) > np.nanmean(fresh(paper).on_time)
 

@@ -11,7 +11,6 @@ import emscore
 from emscore import InfeasibleError, Plan, Standard
 from emscore.methods.budget import Budget
 from emscore.methods.fleet import Fleet
-from emscore.methods.papers.call_models.in_order import InOrder
 from emscore.methods.papers.call_models.nearest_available import integer_program
 from emscore.methods.papers.call_models.partitions import Partition, cut
 from emscore.methods.papers.call_models.risk import calls_needed
@@ -131,7 +130,7 @@ def test_sung_and_lees_program_equals_the_simulator_call_for_call(seed):
         sent = answer.whole(program.sent)
         assert -1 in expected
         assert list(np.where(sent.any(axis=1), sent.argmax(axis=1), -1)) == expected
-        assert list(InOrder(sample, serve_late=True).bases(counts, 10)) == expected
+        assert sample.on_time(counts, 10, serve_late=True) == simulated["on_time"].sum()
         assert answer.objective == pytest.approx(simulated["on_time"].sum())
 
 

@@ -7,9 +7,9 @@ import pytest
 
 import emscore
 from emscore import Conditions, CoverageRedeployment, GuardedDispatch, Plan, Posting, Standard
+from emscore.analysis.activities import activities, crew_figures
 from emscore.analysis.results import outcome_of
-from emscore.simulation.activities import activities, crew_figures
-from emscore.simulation.adviser import advise, standing_table
+from emscore.simulation.rules.adviser import advise, standing_table
 from tests.builders import make_calls, make_region, make_study, plan_of, random_study, with_bases
 from tests.simpy_model import Service
 

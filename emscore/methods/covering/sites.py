@@ -42,7 +42,7 @@ class Sites:
         self.minutes: Floats = self.fleet.minutes[:, self.zones]
 
     def count(self, wanted: int | None) -> int:
-        today = len(self._study.current.plan.units)
+        today = len(self._study.current.plan.peak_units)
         count = wanted or int(np.clip(today, self.kept.sum(), len(self.kept)))
         check_base_count(count, self.kept)
         return count

@@ -7,7 +7,7 @@ from emscore.methods.budget import Budget
 from emscore.methods.fleet import fleet_for
 from emscore.methods.method import Method, Solution
 from emscore.methods.options import AllocationOptions, option
-from emscore.methods.training import SIMULATED_SHARE, share_on_time, training_simulator
+from emscore.methods.training import SIMULATED_SHARE, share_on_time, training_evaluator
 from emscore.model.limits import MOST_UNITS
 from emscore.model.study import Study
 
@@ -34,7 +34,7 @@ def one_per_base(study: Study, options: OnePerBaseOptions, budget: Budget) -> So
     return Solution(
         plan=plan,
         status="heuristic",
-        objective=share_on_time(training_simulator(study, options.seed), plan),
+        objective=share_on_time(training_evaluator(study, options.seed), plan),
         objective_name=SIMULATED_SHARE,
     )
 

@@ -165,7 +165,7 @@ def _iterate(
 
 
 def _quick_total(partitions: list[Partition], counts: Ints) -> tuple[int, float]:
-    minutes = np.array([each.minutes_in_order(counts) for each in partitions])
+    minutes = np.array([each.simulated_minutes(counts) for each in partitions])
     return int(np.isinf(minutes).sum()), float(minutes[np.isfinite(minutes)].sum())
 
 

@@ -15,7 +15,7 @@ from emscore.methods.training import (
     latest_days,
     part_note,
     share_on_time,
-    training_simulator,
+    training_evaluator,
 )
 from emscore.model.study import Study
 
@@ -31,8 +31,8 @@ def sim_greedy(study: Study, options: SimGreedyOptions, budget: Budget) -> Solut
     (days,) = latest_days(log, options.calls)
     # Behind the first few units a queue would grow without end, and hide every gain.
     losing = replace(study, operations=replace(study.operations, when_all_busy="lose"))
-    simulator, counts, trace = (
-        training_simulator(losing, options.seed, days),
+    evaluator, counts, trace = (
+        training_evaluator(losing, options.seed, days),
         fleet.least.copy(),
         list[Step](),
     )
@@ -42,7 +42,7 @@ def sim_greedy(study: Study, options: SimGreedyOptions, budget: Budget) -> Solut
         for base in np.flatnonzero(counts < fleet.most):
             if not budget.spent:
                 shares[base] = share_on_time(
-                    simulator, so_far.plan(counts + (np.arange(len(fleet)) == base))
+                    evaluator, so_far.plan(counts + (np.arange(len(fleet)) == base))
                 )
         if budget.spent:
             break
@@ -55,7 +55,7 @@ def sim_greedy(study: Study, options: SimGreedyOptions, budget: Budget) -> Solut
     return Solution(
         plan=plan,
         status="time-limit" if left else "heuristic",
-        objective=share_on_time(training_simulator(study, options.seed, days), plan),
+        objective=share_on_time(training_evaluator(study, options.seed, days), plan),
         objective_name=SIMULATED_SHARE,
         trace=tuple(trace),
         notes=(

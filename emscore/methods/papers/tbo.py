@@ -9,7 +9,6 @@ from emscore.methods.covering.coverage import greedy_start, zones_in_reach
 from emscore.methods.fleet import fleet_for
 from emscore.methods.method import Method, Solution
 from emscore.methods.options import AllocationOptions, LogOptions
-from emscore.methods.papers.call_models.in_order import InOrder
 from emscore.methods.papers.call_models.sample import FORESIGHT_NOTE, Sample, samples_for
 from emscore.methods.papers.call_models.serving import Layout, Served, ServingModel, fallback_note
 from emscore.model.study import Study
@@ -23,7 +22,7 @@ class TboOptions(AllocationOptions, LogOptions):
 
 def most_in_time(sample: Sample, layout: Layout, minutes: float, budget: Budget) -> Served:
     allowed = sample.within(minutes)
-    reached = int(InOrder(sample, serve_late=False).on_time(layout.start, minutes)[0])
+    reached = int(sample.on_time(layout.start, minutes)[0])
     trace = ({"step": "greedy start", "objective": reached, "kept": True},)
     known = Served(layout.start, reached, int(np.any(allowed, axis=1).sum()), trace=trace)
     return known if budget.spent else ServingModel(sample, allowed, layout).maximise(budget, known)

@@ -1,1 +1,1 @@
-"""Our own methods: local search with the simulator as the objective."""
+"""Local search on the simulator: one climber, and each question with its moves and its goal."""

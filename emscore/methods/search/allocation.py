@@ -29,7 +29,7 @@ class AimOptions(SearchOptions):
     def goal(self, study: Study) -> Goal:
         return Goal(
             by_precedence(study.standards),
-            shortfall_price=SHORTFALL_PRICE * (self.aim == "meet every standard"),
+            shortfall_price=SHORTFALL_PRICE if self.aim == "meet every standard" else 0,
             district_floor=self.district_floor,
         )
 
@@ -48,11 +48,9 @@ def best_allocation(study: Study, options: BestAllocationOptions, budget: Budget
     search = Search(study, options, bases_for(study, options.candidates), options.goal(study))
     search.add_own_starts()
     shared = {"candidates": options.candidates}
-    search.add_published(
-        {"mexclp": (MEXCLP, shared), "tbo": (TBO, shared | {"calls": _TBO_CALLS})}, budget
-    )
-    climb = search.begin(budget)
-    return search.solution(climb, climb.run(search.moves, budget))
+    search.add_published([(MEXCLP, shared), (TBO, shared | {"calls": _TBO_CALLS})], budget)
+    climber = search.begin(budget)
+    return search.solution(climber, climber.run(search.moves, budget))
 
 
 BEST_ALLOCATION = Method(

@@ -1,11 +1,11 @@
-"""What the search maximises: one number from a design's figures."""
+"""What the search maximises: one number from a candidate's figures."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from emscore.methods.search.judge import Figures
 from emscore.model.arrays import Floats
 from emscore.model.standard import Standard
 
@@ -16,6 +16,18 @@ SHORTFALL_PRICE, _FLOOR_PRICE, _MOVE_PRICE = 3.0, 10.0, 1.0
 _MINUTE_PRICE = 1e-4
 # A mean that is 10% over counts like a share that is 3 points under.
 _SHARE_PER_MEAN = 0.3
+
+
+class Figures(NamedTuple):
+    """NaN where no call counts."""
+
+    on_time: float
+    mean_min: float
+    extra_moves: float
+    """Per crew and 12 hours."""
+    standards: Floats
+    """The share or the mean, for each of `Goal.standards`."""
+    districts: Floats
 
 
 def shortfalls(standards: Sequence[Standard], achieved: Floats) -> Floats:
@@ -32,7 +44,7 @@ def shortfalls(standards: Sequence[Standard], achieved: Floats) -> Floats:
 @dataclass(frozen=True)
 class Goal:
     standards: Sequence[Standard]
-    """In the judge's order."""
+    """By precedence."""
     raised: int | None = None
     """The index of the standard whose share is raised; by default that of all calls on time."""
     shortfall_price: float = 0.0

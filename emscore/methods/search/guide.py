@@ -4,23 +4,25 @@ import numpy as np
 
 from emscore.demand.sites import posting_order
 from emscore.methods.fleet import busy_fraction
-from emscore.methods.search.design import Change, Crew, Design
-from emscore.methods.search.judge import Judge
-from emscore.model.arrays import WEEK_HOURS, Floats, Ints
+from emscore.methods.search.candidates import Candidate, Relocation
+from emscore.methods.search.validation import Validation
+from emscore.model.arrays import WEEK_MIN, Floats, Ints
 from emscore.simulation.responses import Responses
 
-_FEWEST_MOVES, _MOVES_PER_BLOCK = 24, 4
+_FEWEST_MOVES, _MOVES_PER_BLOCK = 36, 5
 _FEWEST_ZONES, _MOST_WORK = 800, 30_000_000
 
 
 class Guide:
     """Takes each unit to be busy with the same chance, whatever the others do."""
 
-    def __init__(self, judge: Judge, units: int, seed: int, priority: int | None = None) -> None:
-        study, part = judge.study, judge.block(0).part
+    def __init__(self, validation: Validation, units: int, seed: int) -> None:
+        study, goal = validation.evaluator.study, validation.goal
+        part, self._index = validation.evaluator.trial.replications[0], study.region.base_index
+        priority = None if goal.raised is None else goal.standards[goal.raised].priority
         self.busy = busy_fraction(study, units, None)[0]
         self._demand, self._rng = study.zone_demand, np.random.default_rng(seed)
-        self._most_moves = max(_FEWEST_MOVES, _MOVES_PER_BLOCK * judge.blocks)
+        self._most_moves = max(_FEWEST_MOVES, _MOVES_PER_BLOCK * validation.blocks)
         calls = part.calls
         before = {
             "received": calls.handling_min + calls.turnout_min,
@@ -28,7 +30,7 @@ class Guide:
             "en_route": 0 * calls.turnout_min,
         }
         spent, left_min = Responses(calls, before, part.hours), np.full(len(calls), np.nan)
-        for standard in judge.standards:
+        for standard in goal.standards:
             left_min = np.where(np.isnan(left_min), standard.minutes - spent.of(standard), left_min)
         counts = np.isfinite(left_min) & ((priority is None) | (calls.priority == priority))
         reach_min = np.sort((left_min / part.drive_factor)[counts])
@@ -49,49 +51,27 @@ class Guide:
             self._late[:, zones], demand, self.busy if busy is None else busy, room, units
         )
 
-    def _misses(self, design: Design) -> tuple[Floats, Floats]:
+    def _misses(self, candidate: Candidate) -> tuple[Floats, Floats]:
         """[base, zone]: the chance that one unit is no help; and each zone's late demand."""
         no_help = 1 - (1 - max(self.busy, 0.1)) * (1 - self._late)
-        on_duty = np.bincount(
-            [crew.base for crew in design.crews],
-            design.week.duty_hours[[crew.duty for crew in design.crews]] / WEEK_HOURS,
-            len(no_help),
-        )
+        on_duty = np.zeros(len(no_help))
+        for shift in (shift for unit in candidate.units for shift in unit.shifts):
+            on_duty[self._index[shift.base]] += len(shift.days) * shift.length_min / WEEK_MIN
         return no_help, self._demand * np.exp(on_duty @ np.log(no_help))
 
-    def gains(self, design: Design) -> tuple[Floats, Floats]:
+    def gains(self, candidate: Candidate) -> tuple[Floats, Floats]:
         """By base: what a unit more would gain, and what one fewer would (which is below 0)."""
-        no_help, late = self._misses(design)
+        no_help, late = self._misses(candidate)
         return (1 - no_help) @ late, (1 - 1 / no_help) @ late
 
-    def promising(self, design: Design, moves: list[Change]) -> list[Change]:
+    def promising(self, candidate: Candidate, moves: list[Relocation]) -> list[Relocation]:
         """Those that look best, and some others at random, as the estimate is rough."""
         if len(moves) <= self._most_moves:
             return moves
-        no_help, late = self._misses(design)
+        no_help, late = self._misses(candidate)
         left_late = (late / no_help) @ no_help.T
-        looks = [left_late[each.removed[0].base, each.added[0].base] for each in moves]
+        firsts = (move.steps[0] for move in moves)
+        looks = [left_late[self._index[source], self._index[to]] for _, source, to in firsts]
         ranked, sure = np.argsort(looks, kind="stable"), 2 * self._most_moves // 3
         lucky = self._rng.choice(ranked[sure:], self._most_moves - sure, replace=False)
         return [moves[index] for index in (*ranked[:sure], *lucky)]
-
-
-def single_moves(design: Design, bases: Ints) -> list[Change]:
-    """Move one crew to one of these bases."""
-    return [
-        Change((crew,), (crew._replace(base=base),))
-        for crew in dict.fromkeys(design.crews)
-        for base in bases.tolist()
-        if base != crew.base
-    ]
-
-
-def swaps(design: Design) -> list[Change]:
-    """Let two crews with other hours, or of which one is reserved, change places."""
-    crews = list(dict.fromkeys(design.crews))
-    return [
-        Change((one, other), (Crew(other.base, *one[1:]), Crew(one.base, *other[1:])))
-        for one in crews
-        for other in crews
-        if one.base != other.base and one[1:] < other[1:]
-    ]

@@ -10,8 +10,8 @@ from emscore.methods.covering.mexclp import MEXCLP
 from emscore.methods.method import Method, Solution
 from emscore.methods.options import option
 from emscore.methods.search.allocation import BestAllocationOptions, bases_for
-from emscore.methods.search.climb import Climb
-from emscore.methods.search.design import Change, Design
+from emscore.methods.search.candidates import Candidate
+from emscore.methods.search.climber import Move
 from emscore.methods.search.search import Search
 from emscore.model.rules import CoverageRedeployment
 from emscore.model.study import Study
@@ -38,12 +38,12 @@ def best_redeployment(study: Study, options: BestRedeploymentOptions, budget: Bu
     search = Search(study, options, bases_for(study, options.candidates), goal)
     search.add_own_starts()
     for_homes = budget.part(_SHARE_FOR_HOMES)
-    search.add_published({"mexclp": (MEXCLP, {"candidates": options.candidates})}, budget.part(0.4))
+    search.add_published([(MEXCLP, {"candidates": options.candidates})], budget.part(0.4))
     homes = search.begin(for_homes)
     homes.run(search.moves, for_homes, _EFFORTS[:1])
 
     budget.say("Tuning the rule")
-    ids = [base.id for base in study.region.bases]
+    ids = search.ids
     staffed = tuple(ids[base] for base in np.flatnonzero(search.staffed))
     paper = CoverageRedeployment(
         bases=tuple(ids[base] for base in search.bases),
@@ -51,10 +51,10 @@ def best_redeployment(study: Study, options: BestRedeploymentOptions, budget: Bu
         busy_fraction=search.guide.busy,
         priority_list=staffed,
     )
-    order = [ids[base] for base in search.guide.order(search.room, len(homes.best.crews))]
-    climb = Climb(search.judge, search.allows, [replace(homes.best, rule=paper)])
-    search.starts = {climb.best: "dynamic MEXCLP"}
-    climb.choose(
+    order = [ids[base] for base in search.guide.order(search.room, search.peak)]
+    climber = search.climber(replace(homes.best, rule=paper))
+    search.starts = {climber.best: "dynamic MEXCLP"}
+    climber.choose(
         [replace(homes.best, rule=each) for each in _first_rules(paper, order)], budget, 0.5
     )
     if options.extra_moves:
@@ -63,16 +63,20 @@ def best_redeployment(study: Study, options: BestRedeploymentOptions, budget: Bu
             for when in ("on-call", "both")
             for gain in _MOVE_GAINS
         ]
-        climb.step(moving, 0.4, budget)
-    is_finished = climb.run(
-        lambda design: _tweaks(design, len(staffed), options.extra_moves > 0), budget, _EFFORTS
+        climber.step(moving, 0.4, budget)
+    is_finished = climber.run(
+        lambda candidate: _tweaks(candidate, len(staffed), options.extra_moves > 0),
+        budget,
+        _EFFORTS,
     )
 
-    moves = search.judge.best_known(climb.best).extra_moves
-    notes = [f"It moves a waiting crew {moves:.1f} times per 12 hours on average."] * (moves > 0)
-    if goal(search.judge.best_known(homes.best)) > goal(search.judge.best_known(climb.best)):
+    moves = search.validation.best_known(climber.best).extra_moves
+    notes = [f"It moves a waiting crew {moves:.1f} times per 12 hours on average."] if moves else []
+    if goal(search.validation.best_known(homes.best)) > goal(
+        search.validation.best_known(climber.best)
+    ):
         notes.append("No rule did better than sending every ambulance back to these home bases.")
-    return search.solution(climb, is_finished, notes=notes)
+    return search.solution(climber, is_finished, notes=notes)
 
 
 def _first_rules(paper: CoverageRedeployment, order: list[str]) -> list[CoverageRedeployment]:
@@ -99,13 +103,17 @@ def _first_rules(paper: CoverageRedeployment, order: list[str]) -> list[Coverage
     ]
 
 
-def _set(**settings: Any) -> Change:
-    return Change(settings=tuple(settings.items()))
+def _set(**settings: Any) -> Move[Candidate]:
+    def move(candidate: Candidate) -> Candidate:
+        assert candidate.rule != "home"
+        return replace(candidate, rule=replace(candidate.rule, **settings))
+
+    return move
 
 
-def _tweaks(design: Design, fixed: int, may_move: bool) -> list[Change]:
+def _tweaks(candidate: Candidate, fixed: int, may_move: bool) -> list[Move[Candidate]]:
     """A step up and down in each number, and edits of the list beyond its first `fixed` bases."""
-    rule = design.rule
+    rule = candidate.rule
     assert rule != "home"
     changes = [_set(by_time_of_day=not rule.by_time_of_day)]
     for factor in (0.5, 0.75, 1.3, 2.0):
@@ -122,10 +130,8 @@ def _tweaks(design: Design, fixed: int, may_move: bool) -> list[Change]:
             _set(extra_moves=when, min_move_gain=gain) for when in ("none", "on-call", "both")
         ]
     listed = rule.priority_list
-    changes += [
-        _set(priority_list=(*listed, base))
-        for base in rule.bases[: 40 * (rule.extra_moves == "none")]
-    ]
+    if rule.extra_moves == "none":
+        changes += [_set(priority_list=(*listed, base)) for base in rule.bases[:40]]
     changes += [
         _set(priority_list=listed[:place] + listed[place + 1 :])
         for place in range(fixed, len(listed))

@@ -1,6 +1,7 @@
 """How many units to reserve, and where all stand, for the most priority 1 calls on time."""
 
 from dataclasses import replace
+from functools import partial
 
 from emscore.methods.budget import Budget
 from emscore.methods.covering.mexclp import MEXCLP
@@ -9,8 +10,8 @@ from emscore.methods.options import option
 from emscore.methods.papers.reservation.ptbo_re import PTBO_RE
 from emscore.methods.papers.reservation.tiers import standards_by_priority
 from emscore.methods.search.allocation import bases_for
-from emscore.methods.search.climb import EFFORTS, Climb
-from emscore.methods.search.design import Change, Design
+from emscore.methods.search.candidates import Candidate, is_reserved, reserving
+from emscore.methods.search.climber import EFFORTS, Move
 from emscore.methods.search.goals import SHORTFALL_PRICE, Goal, shortfalls
 from emscore.methods.search.search import Search, SearchOptions
 from emscore.model.errors import InfeasibleError
@@ -41,64 +42,61 @@ def best_reservation(study: Study, options: BestReservationOptions, budget: Budg
     goal = Goal(standards, standards.index(by_priority[1]), SHORTFALL_PRICE, options.district_floor)
     judged = replace(study, standards=tuple(standards))
     search = Search(judged, options, bases_for(study, options.candidates), goal)
-    units = options.units or study.current.plan.fleet_size
-    if (options.reserved or 0) >= units:
+    if (options.reserved or 0) >= search.peak:
         raise InfeasibleError(
-            f"Reserving {options.reserved} of {units} ambulances leaves none for the other "
+            f"Reserving {options.reserved} of {search.peak} ambulances leaves none for the other "
             "priorities. Lower reserved, or raise units."
         )
     search.add_own_starts()
     shared = {"candidates": options.candidates}
     quick = {"reserved": options.reserved, "calls": _PTBO_CALLS, "break_ties": False}
-    search.add_published({"mexclp": (MEXCLP, shared), "ptbo-re": (PTBO_RE, shared | quick)}, budget)
+    search.add_published([(MEXCLP, shared), (PTBO_RE, shared | quick)], budget)
     if options.reserved is not None:
         search.starts = {
             _reserving(search, each, options.reserved): name for each, name in search.starts.items()
         }
 
-    def changes(design: Design) -> list[Change]:
-        if options.reserved is not None:
-            return search.moves(design)
-        turned = [
-            Change((crew,), (crew._replace(reserved=not crew.reserved),))
-            for crew in dict.fromkeys(design.crews)
-        ]
-        return [*search.moves(design), *turned]
+    def moves(candidate: Candidate) -> list[Move[Candidate]]:
+        turns = [partial(_turned, index) for index, _ in candidate.kinds]
+        return [*search.moves(candidate), *(turns if options.reserved is None else [])]
 
-    climb = search.begin(budget)
+    climber = search.begin(budget)
     # The best plans lie on the edge of the other standards, and single changes cannot follow an
     # edge. So the search crosses it at a low price, and comes back as the price rises.
     exploring = budget.part(_SHARE_FOR_CROSSING)
     for prices in _CROSSINGS:
-        crossing = Climb(search.judge, search.allows, [climb.best])
+        crossing = search.climber(climber.best)
         for price in (*prices, SHORTFALL_PRICE):
-            search.judge.goal = replace(goal, shortfall_price=price)
-            crossing.run(changes, exploring, EFFORTS[:1])
-        climb.choose([crossing.best], budget)
-    is_finished = climb.run(changes, budget, EFFORTS[1:3])
-    gaps = shortfalls(standards, search.judge.best_known(climb.best).standards)
+            search.validation.goal = replace(goal, shortfall_price=price)
+            crossing.run(moves, exploring, EFFORTS[:1])
+        climber.choose([crossing.best], budget)
+    is_finished = climber.run(moves, budget, EFFORTS[1:3])
+    gaps = shortfalls(standards, search.validation.best_known(climber.best).standards)
     notes = [
         f"No plan was found that meets '{each.label}'; this one comes as close as any."
         for each, gap in zip(standards, gaps, strict=True)
         if gap > 0 and each.priority != 1
     ]
-    if not any(crew.reserved for crew in climb.best.crews) and options.reserved is None:
+    if not any(map(is_reserved, climber.best.units)) and options.reserved is None:
         notes.append(
             "Reserving does not help here: no reserved ambulance gained while the other standards "
             "held."
         )
     return search.solution(
-        climb, is_finished, "Simulated share of priority 1 validation calls on time", notes
+        climber, is_finished, "Simulated share of priority 1 validation calls on time", notes
     )
 
 
-def _reserving(search: Search, design: Design, count: int) -> Design:
+def _turned(index: int, candidate: Candidate) -> Candidate:
+    unit = candidate.units[index]
+    return candidate.with_unit(index, reserving(unit, not is_reserved(unit)))
+
+
+def _reserving(search: Search, candidate: Candidate, count: int) -> Candidate:
     """With this many reserved: those that are already, and then those that would be missed most."""
-    _, fewer = search.guide.gains(design)
-    ranked = sorted(design.crews, key=lambda crew: (not crew.reserved, fewer[crew.base]))
-    return design.with_crews(
-        [crew._replace(reserved=index < count) for index, crew in enumerate(ranked)]
-    )
+    fewer = dict(zip(search.ids, search.guide.gains(candidate)[1], strict=True))
+    ranked = sorted(candidate.units, key=lambda unit: (not is_reserved(unit), fewer[unit.bases[0]]))
+    return Candidate(tuple(reserving(unit, index < count) for index, unit in enumerate(ranked)))
 
 
 BEST_RESERVATION = Method(

@@ -1,26 +1,40 @@
 """What the searching methods share: their options, the planner's limits, and the starting plans."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from emscore.analysis.comparison import two_digits
+from emscore.fleet.naming import renamed, roster_of
+from emscore.fleet.placing import placed_as
 from emscore.methods.budget import Budget
 from emscore.methods.fleet import Fleet
 from emscore.methods.method import Method, Solution, Step
 from emscore.methods.options import Ids, Options, option
-from emscore.methods.search.climb import Climb
-from emscore.methods.search.design import Change, Crew, Design, Week
+from emscore.methods.search.candidates import (
+    Candidate,
+    are_constant,
+    is_reserved,
+    placed,
+    reserving,
+    single_moves,
+    swaps,
+)
+from emscore.methods.search.climber import Climber, Move
 from emscore.methods.search.goals import Goal
-from emscore.methods.search.guide import Guide, single_moves, swaps
-from emscore.methods.search.judge import Judge
+from emscore.methods.search.guide import Guide
+from emscore.methods.search.validation import Validation
 from emscore.model.arrays import Bools, Floats, Ints
 from emscore.model.errors import InfeasibleError, InputError, counted, some_of
 from emscore.model.limits import MOST_UNITS
-from emscore.model.plan import Plan
+from emscore.model.plan import Plan, Posting
 from emscore.model.study import Study
+from emscore.model.unit import Duty, Shift, Unit, week_edges
 
 ON_TIME = "Simulated share of validation calls on time"
 _SHARE_FOR_STARTS = 0.15
@@ -70,201 +84,205 @@ class SearchOptions(Options):
 class Search:
     """One search over the `bases`, from today's plan or whichever other start does better."""
 
-    def __init__(
-        self,
-        study: Study,
-        options: SearchOptions,
-        bases: Ints,
-        goal: Goal,
-        shift_starts: Sequence[float] = (),
-    ) -> None:
+    def __init__(self, study: Study, options: SearchOptions, bases: Ints, goal: Goal) -> None:
         self.study, self.options, self.goal = study, options, goal
-        region, self.today = study.region, Design.of(study.current.plan, study.region, shift_starts)
-        is_constant = len(self.today.week.start_hours) == 1
-        if options.units and options.max_moves is not None and not is_constant:
+        region, self.today = study.region, Candidate(roster_of(study))
+        self.ids = [base.id for base in region.bases]
+        self._starts_from_today = not options.units or are_constant(self.today.units)
+        if options.max_moves is not None and not self._starts_from_today:
             raise InputError(
                 "Moves are counted from today's shifts. Leave units blank to keep them."
             )
         if options.district_floor and not region.districts:
             raise InputError("A district floor needs districts. Add them, or leave it at 0.")
-        self.week = self.today.week if is_constant or not options.units else Week.constant(region)
-        self._duties = (
-            [0] * options.units if options.units else [crew.duty for crew in self.today.crews]
-        )
-        self.staffed = _staffed(study, options.staffed)
+        self._crews = (all_week(self.ids[0]),) * (options.units or 0) or self.today.units
+        # On the hour too, for the shifts that a search may add.
+        self._moments = np.union1d(week_edges(self._crews), 60 * np.arange(168))
+        self._hours_at = lru_cache(maxsize=None)(self._hours_at_bases)
+        self.staffed, today = _staffed(study, options.staffed), self.on_duty(self.today) > 0
         # Today's bases stay open to the search, whatever their status.
-        bases = np.union1d(
-            bases, [*np.flatnonzero(self.staffed), *(crew.base for crew in self.today.crews)]
-        ).astype(np.int64)
-        fleet = Fleet.at(region, bases, len(self._duties))
-        peak = options.units or study.current.plan.fleet_size
-        replace(fleet, units=peak, least=self.staffed[fleet.bases].astype(np.int64)).checked()
+        bases = np.union1d(bases, np.flatnonzero(self.staffed | today.any(axis=1)))
+        self.peak = options.units or study.current.plan.fleet_size
+        fleet = Fleet.at(region, bases, self.peak)
+        replace(fleet, least=self.staffed[fleet.bases].astype(np.int64)).checked()
         self.bases, self.room = fleet.bases, np.zeros(len(region.bases))
         self.room[fleet.bases] = [region.bases[base].capacity or np.inf for base in fleet.bases]
         self.staffed &= self.room > 0
         # A base that is staffed only part of the week today keeps those hours.
-        own_hours = self.today.counts.any(axis=1) if self.week is self.today.week else True
-        self._least = self.staffed[:, None] & own_hours
-        self.judge = Judge(study, peak, options.time_limit, options.seed, goal)
-        priority = None if goal.raised is None else goal.standards[goal.raised].priority
-        self.guide = Guide(
-            self.judge, options.units or study.current.plan.usual_units, options.seed, priority
-        )
-        self.starts: dict[Design, str] = {}
+        self._least = self.staffed[:, None] & (today if self._starts_from_today else True)
+        self.validation = Validation(study, goal, self.peak, options.time_limit, options.seed)
+        usual = options.units or study.current.plan.usual_units
+        self.guide = Guide(self.validation, usual, options.seed)
+        self.starts: dict[Candidate, str] = {}
 
-    def allows(self, design: Design) -> bool:
-        counts, most = design.counts.sum(axis=1), self.options.max_moves
+    def on_duty(self, candidate: Candidate) -> Ints:
+        """[base, moment of the week]"""
+        counts = np.zeros((len(self.ids), len(self._moments)), dtype=np.int64)
+        for unit in candidate.units:
+            for base, is_there in self._hours_at(unit.duties).items():
+                counts[base] += is_there
+        return counts
+
+    def _hours_at_bases(self, duties: tuple[Duty, ...]) -> dict[int, Ints]:
+        hours = {duty.base: np.zeros_like(self._moments) for duty in duties}
+        for duty in duties:
+            hours[duty.base] += duty.covers(self._moments)
+        return {self.study.region.base_index[base]: each for base, each in hours.items()}
+
+    def allows(self, candidate: Candidate) -> bool:
+        counts, most = self.on_duty(candidate), self.options.max_moves
         return bool(
             (counts.max(axis=1) <= self.room).all()
             and (counts >= self._least).all()
-            and counts.any(axis=1)[self.staffed].all()
-            and (most is None or design.moves_from(self.today) <= most)
+            and counts[self.staffed].any(axis=1).all()
+            and (most is None or candidate.moves_from(self.today) <= most)
         )
 
-    def moves(self, design: Design) -> list[Change]:
-        has_room = design.counts.sum(axis=1).min(axis=1) < self.room
-        return self.guide.promising(
-            design, [*single_moves(design, np.flatnonzero(has_room)), *swaps(design)]
-        )
+    def with_room(self, candidate: Candidate) -> list[str]:
+        has_room = self.on_duty(candidate).min(axis=1) < self.room
+        return [self.ids[base] for base in np.flatnonzero(has_room)]
 
-    def seated(self, order: Sequence[int]) -> Design:
-        """The fleet at these bases, with the longest duties at the first."""
-        duties = sorted(self._duties, key=lambda duty: -self.week.duty_hours[duty])
-        return Design(self.week, tuple(sorted(map(Crew, order, duties))))
+    def moves(self, candidate: Candidate) -> Sequence[Move[Candidate]]:
+        moves = [*single_moves(candidate, self.with_room(candidate)), *swaps(candidate)]
+        return self.guide.promising(candidate, moves)
+
+    def climber(self, start: Candidate) -> Climber[Candidate]:
+        return Climber(self.validation, [start], self.allows)
 
     def add_own_starts(self, room: Floats | None = None) -> None:
         """Today's plan, and greedy allocations for a range of busy fractions."""
-        if self.week is self.today.week:
-            self.add_start(self._resized(self.today), self.study.current.name)
+        if self._starts_from_today:
+            self._add_start(self._resized(self.today), self.study.current.name)
         room = self.room if room is None else room
         kept = np.flatnonzero(self.staffed).tolist()
+        longest_first = sorted(self._crews, key=lambda unit: -unit.hours)
         for busy in (self.guide.busy, *_BUSY_FRACTIONS):
-            order = self.guide.order(room, len(self._duties), busy).tolist()
+            order = self.guide.order(room, len(self._crews), busy).tolist()
             lacking = [base for base in kept if base not in order]
-            spare = [
-                index
-                for index, base in enumerate(order)
-                if base not in kept or base in order[:index]
-            ]
+            spare = [n for n, base in enumerate(order) if base not in kept or base in order[:n]]
             for base, index in zip(lacking, spare[::-1], strict=False):
                 order[index] = base
-            self.add_start(self.seated(order), "a greedy allocation")
+            units = (
+                placed(reserving(unit, False), self.ids[base])
+                for unit, base in zip(longest_first, order, strict=False)
+            )
+            self._add_start(Candidate(tuple(units)), "a greedy allocation")
 
     def add_published(
-        self, methods: Mapping[str, tuple[Method, dict[str, Any]]], budget: Budget
+        self, methods: Sequence[tuple[Method, Mapping[str, Any]]], budget: Budget
     ) -> None:
         """Each method gets the options with which it is listed, and a short share of the time."""
         share = budget.part(_SHARE_FOR_STARTS)
         is_huge = len(self.bases) * len(self.study.region.zones) > _MOST_PAIRS
-        for number, (name, (method, options)) in enumerate(methods.items()):
+        for number, (method, options) in enumerate(methods):
             if self.options.max_moves is not None or is_huge or share.spent:
                 return
-            settings = method.options(
-                **{"units": len(self._duties), "seed": self.options.seed, **options}
-            )
+            settings = method.options(**{"units": self.peak, "seed": self.options.seed, **options})
             with suppress(InputError):
-                plan = method.run(
-                    self.study, settings, share.part(1 / (len(methods) - number))
-                ).plan
-                self.add_start(self._as_design(plan), name)
+                found = method.run(self.study, settings, share.part(1 / (len(methods) - number)))
+                units = placed_as(found.plan, self._crews, self.study.region)
+                self._add_start(Candidate(units), method.name)
 
-    def add_start(self, design: Design, name: str) -> None:
-        if len(design.crews) == len(self._duties):
-            self.starts.setdefault(design, name)
+    def _add_start(self, candidate: Candidate, name: str) -> None:
+        if len(candidate.units) == len(self._crews):
+            self.starts.setdefault(candidate, name)
 
-    def _as_design(self, plan: Plan) -> Design:
-        design = Design.of(Plan(plan.postings), self.study.region)
-        if len(self.week.start_hours) == 1:
-            return replace(design, week=self.week)
-        return self.seated(
-            self.guide.order(
-                design.counts.sum(axis=(1, 2)).astype(float), len(self._duties)
-            ).tolist()
-        )
-
-    def _resized(self, design: Design) -> Design:
-        """With the wanted number of crews and the staffed bases staffed, by the fewest moves."""
-        crews = list(design.crews)
-        for _ in range(len(crews) + len(self._duties) + len(self.room)):
-            design = design.with_crews(crews)
-            counts, (more, fewer) = design.counts.sum(axis=1).max(axis=1), self.guide.gains(design)
+    def _resized(self, candidate: Candidate) -> Candidate:
+        """With the wanted number of units and the staffed bases staffed, by the fewest moves."""
+        index = self.study.region.base_index
+        for _ in range(len(candidate.units) + len(self._crews) + len(self.room)):
+            counts, (more, fewer) = self.on_duty(candidate).max(axis=1), self.guide.gains(candidate)
             lacking = np.flatnonzero(self.staffed & (counts == 0))
-            if len(crews) < len(self._duties):
-                base = (
-                    lacking[0] if len(lacking) else np.where(counts < self.room, more, -1).argmax()
-                )
-                crews.append(Crew(int(base)))
-            elif len(crews) > len(self._duties) or len(lacking) or (counts > self.room).any():
-                worth = np.where(
-                    counts > self.room, np.inf, np.where(counts > self.staffed, fewer, -np.inf)
-                )
-                crew = max(crews, key=lambda each: worth[each.base])
-                crews.remove(crew)
-                if len(lacking) and len(crews) < len(self._duties):
-                    crews.append(crew._replace(base=int(lacking[0])))
+            target = lacking[0] if len(lacking) else np.where(counts < self.room, more, -1).argmax()
+            excess = len(candidate.units) - len(self._crews)
+            if excess < 0:
+                candidate = candidate.with_unit(len(candidate.units), all_week(self.ids[target]))
+            elif excess > 0 or len(lacking) or (counts > self.room).any():
+                worth = np.where(counts > self.staffed, fewer, -np.inf)
+                worth[counts > self.room] = np.inf
+                spare = int(worth[[index[unit.bases[0]] for unit in candidate.units]].argmax())
+                moved = None if excess else placed(candidate.units[spare], self.ids[target])
+                candidate = candidate.with_unit(spare, moved)
             else:
                 break
-        return design.with_crews(crews)
+        return candidate
 
-    def begin(self, budget: Budget) -> Climb:
+    def begin(self, budget: Budget) -> Climber[Candidate]:
         """At the best of the starts."""
-        allowed = [design for design in self.starts if self.allows(design)]
-        if not allowed:
+        if not (allowed := list(filter(self.allows, self.starts))):
             most = self.options.max_moves
+            fix = (
+                ". Allow more bases"
+                if most is None
+                else f" with {counted(most, 'move')}. Raise max_moves"
+            )
             raise InfeasibleError(
-                "No plan was found that staffs the bases named"
-                + (
-                    f" with {counted(most, 'move')}. Raise max_moves"
-                    if most is not None
-                    else ". Allow more bases"
-                )
-                + ", or require fewer."
+                f"No plan was found that staffs the bases named{fix}, or require fewer."
             )
         budget.say("Comparing the starting plans")
-        climb = Climb(self.judge, self.allows, allowed[:1])
-        climb.choose(allowed, budget)
+        climber = self.climber(allowed[0])
+        climber.choose(allowed, budget)
         budget.say("Trying changes in the simulator")
-        return Climb(self.judge, self.allows, [climb.best])
+        return self.climber(climber.best)
+
+    def plan(self, candidate: Candidate) -> Plan:
+        """By today's call signs. Where the question came in counts, so does the answer."""
+        units, today = candidate.units, self.today.units
+        if are_constant(units) and (self.options.units or not self.study.current.plan.roster):
+            total = Counter(unit.bases[0] for unit in units)
+            held = Counter(unit.bases[0] for unit in units if is_reserved(unit))
+            postings = (Posting(base, total[base], held[base]) for base in self.ids if total[base])
+            return Plan(tuple(postings), redeployment=candidate.rule)
+        place = {unit.call_sign: number for number, unit in enumerate(today)}
+        named = renamed(units, today, self.study.region)
+        roster = sorted(named, key=lambda unit: place.get(unit.call_sign, len(today)))
+        return replace(Plan.from_roster(roster), redeployment=candidate.rule)
 
     def solution(
         self,
-        climb: Climb,
+        climber: Climber[Candidate],
         is_finished: bool,
         objective_name: str = ON_TIME,
         notes: Sequence[str] = (),
         trace: Sequence[Step] = (),
     ) -> Solution:
-        judge, start = self.judge, climb.path[0]
-        figures, name = judge.best_known(climb.best), self.starts.get(start, "its own start")
+        start, changes = climber.path[0], len(climber.path) - 1
+        figures, name = (
+            self.validation.best_known(climber.best),
+            self.starts.get(start, "its own start"),
+        )
         if (figures.districts < self.options.district_floor).any():
             worst = int(np.nanargmin(figures.districts))
             raise InfeasibleError(
                 f"No plan was found with {self.options.district_floor:.0%} on time in every "
-                "district: "
-                f"{self.study.region.districts[worst].name} reaches "
-                f"{figures.districts[worst]:.1%}. "
-                "Lower district_floor, or allow more units, bases or moves."
+                f"district: {self.study.region.districts[worst].name} reaches "
+                f"{figures.districts[worst]:.1%}. Lower district_floor, or allow more units, bases "
+                "or moves."
             )
-        objective = self.goal.achieved(figures)
+        objective, at_first = map(self.goal.achieved, (figures, self.validation.best_known(start)))
         steps: list[Step] = [
-            {"step": f"start: {name}", "objective": self.goal.achieved(judge.best_known(start))},
-            {"step": counted(len(climb.path) - 1, "change"), "objective": objective},
+            {"step": f"start: {name}", "objective": at_first},
+            {"step": counted(changes, "change"), "objective": objective},
         ]
         told = (
             f"It started from {name[0].lower() + name[1:]}, the best of "
-            f"{counted(len(self.starts), 'plan')}, and took "
-            f"{counted(len(climb.path) - 1, 'improving step')}, each chosen on up to "
-            f"{float(f'{judge.blocks * judge.block_calls:.2g}'):,.0f} calls drawn like the "
+            f"{counted(len(self.starts), 'plan')}, and took {counted(changes, 'improving step')}, "
+            f"each chosen on up to {two_digits(self.validation.calls):,.0f} calls drawn like the "
             "training days."
         )
         return Solution(
-            plan=climb.best.plan,
+            plan=self.plan(climber.best),
             status="heuristic" if is_finished else "time-limit",
             objective=objective,
             objective_name=objective_name,
             trace=tuple(trace or steps),
             notes=(told, *notes),
         )
+
+
+def all_week(base: str) -> Unit:
+    """It gets its call sign with the plan."""
+    return Unit("new", (Shift(base),))
 
 
 def _staffed(study: Study, named: Sequence[str]) -> Bools:

@@ -7,16 +7,28 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from emscore.analysis.activities import activities
 from emscore.analysis.results import Simulation, metrics_of, outcome_of
 from emscore.model.arrays import DAY_MIN
 from emscore.model.plan import Scenario
 from emscore.model.study import Study
-from emscore.simulation.activities import activities
+from emscore.simulation.kernel import state
 from emscore.ui.maps.canvas import leaflet_files, tile_layer
 from emscore.ui.widgets.method_result import compared
 from emscore.workspace.workspace import Workspace
 
 _PAGE = Path(__file__).with_name("replay.html")
+# In the order of that page's STATUS, past whose end a unit is not drawn.
+_STATUSES = {
+    state.AT_BASE: 0,
+    state.TO_BASE: 1,
+    state.TO_SCENE: 2,
+    state.ASSISTING: 2,
+    state.ON_SCENE: 3,
+    state.TO_HOSPITAL: 4,
+    state.AT_HOSPITAL: 5,
+    state.OFF_DUTY: 6,
+}
 
 
 def show_replay(workspace: Workspace, offered: list[Scenario]) -> None:
@@ -71,13 +83,15 @@ def _one_plan(result: Simulation, day: int) -> dict[str, Any]:
     """Times are minutes into the day."""
     outcome, metrics = outcome_of(result), metrics_of(result)
     study, calls = outcome.study, outcome.calls
-    posted = {posting.base for each in result.scenario.plan.week for posting in each.postings}
+    posted = result.scenario.plan.peak_units
     nearest = np.abs(calls.clock_min - day * DAY_MIN).argmin()
     midnight = day * DAY_MIN + calls.received_min[nearest] - calls.clock_min[nearest]
-    table = activities(study, outcome.played[0], result.scenario.conditions)
-    table = table[(table["end"] > midnight) & (table["start"] <= midnight + DAY_MIN)]
-    times = (table[["start", "arrives"]] - midnight).clip(lower=-DAY_MIN).round(3)
-    stretches = times.join(table[["origin", "node", "kind"]])
+    table = activities(next(outcome.replayed())[2])
+    table = table[(table["end_min"] > midnight) & (table["start_min"] <= midnight + DAY_MIN)]
+    table = table[table["end_min"] > table["start_min"]]
+    times = table[["start_min", "left_min", "arrives_min"]] - midnight
+    stretches = times.clip(lower=-DAY_MIN).round(3).join(table[["origin", "node"]])
+    stretches["status"] = table["stage"].map(_STATUSES)
     today = calls.day == day
     received = calls.received_min[today] - midnight
     waits = np.nan_to_num(metrics.minutes[today], posinf=0)  # A lost call is late at once.

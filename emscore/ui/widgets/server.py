@@ -3,7 +3,7 @@
 import streamlit as st
 
 from emscore.resources import data_folder
-from emscore.simulation.simulator import warm_up
+from emscore.simulation.warming import warm_up
 from emscore.workspace.studies import OpenStudies
 from emscore.workspace.tasks import Task
 

@@ -3,14 +3,13 @@
 Their time steps are here the calls themselves, so that no two calls share one.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from emscore.methods.budget import Budget
 from emscore.methods.fleet import Fleet
-from emscore.methods.papers.call_models.in_order import InOrder
+from emscore.methods.papers.call_models.ascent import ascend
 from emscore.methods.papers.call_models.sample import Sample
 from emscore.methods.solver import Program, Solver
 from emscore.model.arrays import Floats, Ints
@@ -54,11 +53,10 @@ class Subproblem:
 
     def __init__(self, sample: Sample, fleet: Fleet, minutes: float) -> None:
         self.sample, self._fleet, self._minutes = sample, fleet, minutes
-        self._in_order = InOrder(sample, serve_late=True)
         self._program: IntegerProgram | None = None
 
     def on_time(self, allocations: Ints) -> Ints:
-        return self._in_order.on_time(allocations, self._minutes)
+        return self.sample.on_time(allocations, self._minutes, serve_late=True)
 
     def value(self, allocations: Ints, prices: Floats) -> Floats:
         return self.on_time(allocations) + allocations @ prices
@@ -84,35 +82,14 @@ class Subproblem:
         def value(allocations: Ints) -> Floats:
             return self.value(allocations, prices)
 
-        best, width = climb(self._fleet, start, value, budget, double_moves), 1
+        best, width = ascend(self._fleet, start, value, budget, double_moves), 1
         while width <= _WIDEST_SHAKE and not budget.spent:
             shaken = best
             for _ in range(width):
                 moves = self._fleet.single_moves(shaken)
                 shaken = rng.choice(moves) if len(moves) else shaken
-            found = climb(self._fleet, shaken, value, budget, double_moves)
+            found = ascend(self._fleet, shaken, value, budget, double_moves)
             best, width = (
                 (found, 1) if value(found)[0] > value(best)[0] + 1e-9 else (best, width + 1)
             )
         return best
-
-
-def climb(
-    fleet: Fleet,
-    counts: Ints,
-    value: Callable[[Ints], Floats | Ints],
-    budget: Budget,
-    double_moves: bool = False,
-) -> Ints:
-    """Take the best move of one unit, or failing that of two, until none gains."""
-    while not budget.spent and len(moves := fleet.single_moves(counts)):
-        values, level = value(moves), value(counts)[0] + 1e-9
-        if values.max() <= level and double_moves:
-            pairs = [fleet.single_moves(each) for each in moves]
-            bests = [each[value(each).argmax()] for each in pairs if not budget.spent]
-            moves = np.array([counts, *bests])
-            values = value(moves)
-        if values.max() <= level:
-            break
-        counts = moves[values.argmax()]
-    return counts

@@ -10,7 +10,6 @@ import numpy as np
 from emscore.methods.budget import Budget
 from emscore.methods.fleet import Fleet
 from emscore.methods.papers.call_models.dispatches import Dispatches
-from emscore.methods.papers.call_models.in_order import InOrder
 from emscore.methods.papers.call_models.risk import RiskSearch, calls_needed, minutes_with
 from emscore.methods.papers.call_models.sample import Sample
 from emscore.methods.papers.call_models.serving import Layout, ServingModel
@@ -49,12 +48,11 @@ class Partition:
             calls_needed(len(sample), alpha),
             Layout.single(fleet, sample, start),
         )
-        self._in_order = InOrder(sample, serve_late=False)
         self.unpriced = RiskSearch(sample, self._layout, self._needed).run(budget, tolerance_min)
 
-    def minutes_in_order(self, counts: Ints) -> float:
+    def simulated_minutes(self, counts: Ints) -> float:
         """Minutes that this allocation achieves here with no foresight: a quick way to rank."""
-        return self._in_order.minutes_for(counts, self._needed)
+        return self._sample.minutes_for(counts, self._needed)
 
     def minutes_with(self, counts: Ints, budget: Budget) -> float:
         return minutes_with(

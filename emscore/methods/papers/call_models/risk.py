@@ -11,8 +11,7 @@ import numpy as np
 from emscore.methods.budget import Budget
 from emscore.methods.fleet import Fleet
 from emscore.methods.method import Status, Step
-from emscore.methods.papers.call_models.in_order import InOrder, possible_minutes
-from emscore.methods.papers.call_models.sample import Sample
+from emscore.methods.papers.call_models.sample import Sample, possible_minutes
 from emscore.methods.papers.call_models.serving import Layout, Served, ServingModel
 from emscore.model.arrays import Ints
 from emscore.model.errors import InfeasibleError, InputError
@@ -74,7 +73,7 @@ class RiskSearch:
 
     def __init__(self, sample: Sample, layout: Layout, needed: int) -> None:
         self._sample, self._layout, self._needed = sample, layout, needed
-        self._pools = [InOrder(sample.select(rows), serve_late=False) for rows in layout.serves]
+        self._pools = [sample.select(rows) for rows in layout.serves]
         self._times = np.append(possible_minutes(sample.response_min), np.inf)
         nearest_min = np.sort(sample.response_min.min(axis=1))
         self.low, self.high = (
@@ -83,7 +82,7 @@ class RiskSearch:
         )
         self._counts, self._trace = layout.start, list[Step]()
         self._rounded: Ints | None = None
-        self._try_in_order(layout.start, "greedy start")
+        self._simulate(layout.start, "greedy start")
         self._model = ServingModel(sample, sample.within(self._times[self.high]), layout)
 
     @property
@@ -113,7 +112,7 @@ class RiskSearch:
                 top, last = middle, answer
         if last is not None:
             self._rounded = self._model.rounded(last)
-            self._try_in_order(self._rounded, "rounded relaxation")
+            self._simulate(self._rounded, "rounded relaxation")
 
     def _bisect(self, budget: Budget, tolerance_min: float, *, fixed: bool) -> None:
         """With `fixed`, only the rounded allocation is tried, so a failure proves nothing."""
@@ -146,7 +145,7 @@ class RiskSearch:
     def _is_open(self, low: int, high: int, tolerance_min: float) -> bool:
         return low < high and bool(self._times[high] - self._times[low] > tolerance_min)
 
-    def _try_in_order(self, counts: Ints, step: str) -> None:
+    def _simulate(self, counts: Ints, step: str) -> None:
         low, high = self.low, len(self._times) - 1
         while low < high:
             middle = (low + high) // 2

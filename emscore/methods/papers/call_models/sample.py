@@ -1,5 +1,6 @@
 """Training calls as the papers model them: each is served from a base, by a unit that returns."""
 
+from bisect import bisect_left
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,16 +12,19 @@ from emscore.methods.options import LogOptions
 from emscore.methods.training import latest_days, part_note
 from emscore.model.arrays import Bools, Floats, Ints
 from emscore.model.calls import Calls
-from emscore.model.plan import Conditions
-from emscore.model.standard import ON_TIME_TOLERANCE_MIN, Clock
+from emscore.model.standard import ON_TIME_TOLERANCE_MIN, Clock, Standard
 from emscore.model.study import Study
-from emscore.simulation.conditions import check_conditions
-from emscore.simulation.simulator import jobs_of
-from emscore.simulation.trials import recorded_trial
+from emscore.simulation.evaluator import Evaluator
+from emscore.simulation.kernel.state import Rota
+from emscore.simulation.kernel.tally import ON_TIME
+from emscore.simulation.rules.rulebook import rules_for
+from emscore.simulation.threads import cores, in_parallel
+from emscore.simulation.trials import Replication, Trial, recorded_trial
 
 _MOST_CALLS, _NEARBY = 3500, 8
 # Dispatch variables times the units busy: what HiGHS solves in some tens of seconds.
 _MOST_WORK = 75_000
+_FEWEST_FOR_A_THREAD = 8
 FORESIGHT_NOTE = (
     "The model picks each dispatch knowing the calls to come, and lets late calls go unserved, so "
     "its objective is optimistic."
@@ -31,8 +35,11 @@ FORESIGHT_NOTE = (
 class Sample:
     """Calls in the order in which they are ready for a unit. Matrices are [call, base]."""
 
+    study: Study
+    """As the papers run it: a call with no unit free is lost, and units go from their bases."""
+    bases: Ints
     calls: Calls
-    start_min: Floats
+    drive_factor: Floats
     drive_min: Floats
     """Infinite from a base that may not serve the call."""
     back_min: Floats
@@ -40,14 +47,19 @@ class Sample:
     clock: Clock
 
     def __len__(self) -> int:
-        return len(self.start_min)
+        return len(self.calls)
 
     def select(self, rows: Bools | Ints) -> "Sample":
-        tables = (self.start_min[rows], self.drive_min[rows], self.back_min[rows])
-        return Sample(self.calls.select(rows), *tables, self.clock)
+        tables = (self.drive_factor[rows], self.drive_min[rows], self.back_min[rows])
+        return Sample(self.study, self.bases, self.calls.select(rows), *tables, self.clock)
 
     def only(self, bases: Bools) -> "Sample":
-        return replace(self, drive_min=self.drive_min[:, bases], back_min=self.back_min[:, bases])
+        drive_min, back_min = self.drive_min[:, bases], self.back_min[:, bases]
+        return replace(self, bases=self.bases[bases], drive_min=drive_min, back_min=back_min)
+
+    @cached_property
+    def start_min(self) -> Floats:
+        return self.calls.received_min + self.calls.handling_min
 
     @cached_property
     def nearest_first(self) -> Ints:
@@ -55,12 +67,61 @@ class Sample:
 
     @cached_property
     def response_min(self) -> Floats:
-        handling = self.calls.handling_min * (self.clock == "received")
-        turnout = self.calls.turnout_min * (self.clock != "en_route")
-        return (handling + turnout)[:, None] + self.drive_min
+        return self._before_min[:, None] + self.drive_min
 
     def within(self, minutes: float) -> Bools:
         return np.isfinite(self.drive_min) & (self.response_min <= minutes + ON_TIME_TOLERANCE_MIN)
+
+    def on_time(self, allocations: Ints, minutes: float, *, serve_late: bool = False) -> Ints:
+        """For each allocation of one fleet, a row each, the calls simulated within `minutes`.
+
+        Unless `serve_late`, a call that would be late gets nobody, as the linear models allow.
+        """
+        allocations = np.atleast_2d(allocations)
+        flat = np.repeat(np.tile(self.bases, len(allocations)), allocations.ravel())
+        homes, longest_min = flat.reshape(len(allocations), -1), self._longest_drive_min
+        if not serve_late:
+            longest_min = np.minimum(
+                longest_min, minutes + ON_TIME_TOLERANCE_MIN - self._before_min
+            )
+        units, rules = np.arange(homes.shape[1]), rules_for(self.study, homes.shape[1])
+        standard = Standard(minutes=float(np.clip(minutes, 1e-12, 1e12)), clock=self.clock)
+
+        def reached(variants: Ints) -> Floats:
+            rota = Rota(np.full(len(units), -np.inf), units, variants, units < 0)
+            return self._evaluator.tally(0, rota, rules, [standard], longest_min)[:, 0, ON_TIME]
+
+        batches = np.array_split(homes, min(cores(), 1 + len(homes) // _FEWEST_FOR_A_THREAD))
+        return np.concatenate(list(in_parallel(reached, batches))).astype(np.int64)
+
+    def minutes_for(self, counts: Ints, needed: int, *, serve_late: bool = False) -> float:
+        """A short time within which this allocation reaches `needed` calls; infinite if none."""
+
+        def is_enough(minutes: float) -> bool:
+            return bool(self.on_time(counts, minutes, serve_late=serve_late)[0] >= needed)
+
+        times = possible_minutes(self.response_min[:, counts > 0])
+        index = bisect_left(times, True, key=is_enough)
+        return float(times[index]) if index < len(times) else np.inf
+
+    @cached_property
+    def _before_min(self) -> Floats:
+        turnout_min = np.where(self.clock == "en_route", 0, self.calls.turnout_min)
+        return np.where(self.clock == "received", self.calls.handling_min, 0) + turnout_min
+
+    @cached_property
+    def _longest_drive_min(self) -> Floats:
+        longest: Floats = self.drive_min.max(axis=1, where=np.isfinite(self.drive_min), initial=-1)
+        return longest
+
+    @cached_property
+    def _evaluator(self) -> Evaluator:
+        part = Replication(self.calls, self.drive_factor, np.arange(1), ())
+        return Evaluator(self.study, Trial((part,), "", is_recorded=True))
+
+
+def possible_minutes(response_min: Floats) -> Floats:
+    return np.unique(response_min[np.isfinite(response_min)])
 
 
 def sample_of(
@@ -72,30 +133,27 @@ def sample_of(
     grace_min: float = 0,
 ) -> Sample:
     """The log's calls on these days, on the clock of the strictest standard."""
-    region = study.region
-    check_conditions(region, Conditions())
-    (part,) = recorded_trial(study, days, seed, "").replications
-    jobs = jobs_of(region, part, Conditions())
-    rows = jobs.order[np.isin(part.calls.day[jobs.order], days)]
+    region, trial = study.region, recorded_trial(study, days, seed, "")
+    (jobs,), calls = Evaluator(study, trial).jobs, trial.replications[0].calls
+    calls = replace(calls, scene_min=calls.scene_min - grace_min, second_min=0 * calls.second_min)
+    rows = jobs.order[np.isin(calls.day[jobs.order], days)]
     drive_min = fleet.minutes.T[jobs.zone[rows]] * jobs.drive_factor[rows, None]
-    cleared_min = (
-        (jobs.ready_min + jobs.turnout_min)[rows, None]
-        + drive_min
-        + jobs.after_arrival_min[rows, None]
-    )
-    home_min = region.minutes[:, region.base_nodes[fleet.bases]][jobs.end_node[rows]]
-    back_min = cleared_min + home_min / study.operations.return_speed - grace_min
-    if nearby is not None:
-        np.put_along_axis(
-            drive_min, np.argsort(drive_min, axis=1, kind="stable")[:, nearby:], np.inf, axis=1
-        )
-    start_min, clock = jobs.ready_min[rows], study.strictest_standard.clock
+    job_min = calls.turnout_min + calls.scene_min
+    job_min += np.where(calls.transported, jobs.transport_min + jobs.handover_min, 0)
+    end_node = np.where(calls.transported, jobs.hospital_node, calls.zone)[rows]
+    home_min = region.minutes[:, region.base_nodes[fleet.bases]][end_node]
+    away_min = job_min[rows, None] + drive_min + home_min / study.operations.return_speed
+    if nearby is not None and nearby < len(fleet):
+        drive_min[drive_min > np.sort(drive_min, axis=1)[:, [nearby - 1]]] = np.inf
+    papers = replace(study.operations, when_all_busy="lose", dispatch_en_route=False, divert=False)
     return Sample(
-        part.calls.select(rows),
-        start_min,
+        replace(study, operations=papers),
+        fleet.bases,
+        calls.select(rows),
+        jobs.drive_factor[rows],
         drive_min,
-        np.maximum(back_min, start_min[:, None]),
-        clock,
+        jobs.ready_min[rows, None] + away_min.clip(min=0),
+        study.strictest_standard.clock,
     )
 
 

@@ -10,13 +10,13 @@ from emscore.methods.method import FALLBACK_NOTE, Solution, Step
 from emscore.methods.options import AllocationOptions, LogOptions, option
 from emscore.methods.papers.call_models.sample import FORESIGHT_NOTE
 from emscore.methods.papers.reservation.tiers import PRIORITY_1_SHARE, tightened
-from emscore.methods.training import validation_simulator
+from emscore.methods.training import validation_evaluator
 from emscore.model.errors import InfeasibleError
 from emscore.model.plan import Plan
 from emscore.model.standard import Standard
 from emscore.model.study import Study
+from emscore.simulation.evaluator import Evaluator
 from emscore.simulation.responses import within
-from emscore.simulation.simulator import Simulator
 
 _MARGINS = (0.0, 0.15, 0.3, 0.45)
 
@@ -42,9 +42,9 @@ class Attempt:
 
 
 def shares_met(
-    simulator: Simulator, plan: Plan, standards: Mapping[int, Standard]
+    evaluator: Evaluator, plan: Plan, standards: Mapping[int, Standard]
 ) -> dict[int, float]:
-    responses = simulator.run(plan).responses
+    responses = evaluator.run(plan).responses
     judged = {level: within(responses.of(each), each) for level, each in standards.items()}
     return {
         level: float(np.nansum(ones) / max(np.isfinite(ones).sum(), 1))
@@ -52,14 +52,10 @@ def shares_met(
     }
 
 
-def shortfall(
-    shares: Mapping[int, float], standards: Mapping[int, Standard], headroom: float = 0
-) -> float:
+def shortfall(shares: Mapping[int, float], standards: Mapping[int, Standard]) -> float:
     """By how much the lower priorities miss their standards, in all."""
     return sum(
-        max(0.0, min(1, standards[level].share + headroom) - share)
-        for level, share in shares.items()
-        if level > 1
+        max(0.0, standards[level].share - share) for level, share in shares.items() if level > 1
     )
 
 
@@ -72,8 +68,8 @@ def with_best_margin(
     budget: Budget,
 ) -> Solution:
     """The plan of the least margin that keeps the lower standards; failing that, the nearest."""
-    simulator, margins = (
-        validation_simulator(study, options.seed),
+    evaluator, margins = (
+        validation_evaluator(study, options.seed),
         _MARGINS if options.margin is None else (options.margin,),
     )
     tried: list[tuple[float, Solution, dict[int, float]]] = []
@@ -92,12 +88,12 @@ def with_best_margin(
                 "Raise units, relax that standard, or reserve fewer if any are reserved."
             )
         tried.append(
-            (margin, found.solution, shares_met(simulator, found.solution.plan, standards))
+            (margin, found.solution, shares_met(evaluator, found.solution.plan, standards))
         )
         if found.missed or shortfall(tried[-1][2], standards) == 0 or budget.spent:
             break
     if not tried:
-        objective = shares_met(simulator, fallback, standards)[1]
+        objective = shares_met(evaluator, fallback, standards)[1]
         return Solution(
             plan=fallback,
             status="time-limit",

@@ -77,7 +77,9 @@ def ptbo(study: Study, options: PtboOptions, budget: Budget) -> Solution:
         solved: dict[int, tuple[Sample, Tiered]] = {}
         for weekday, sample in samples.items():
             share = 1 / (len(samples) - len(solved))
-            found = _regularised(sample, fleet, start, bounds, options.gamma, whole, share)
+            found = _regularised(
+                sample, Layout.single(fleet, sample, start), bounds, options.gamma, whole, share
+            )
             if found is None:
                 return None
             solved[weekday] = found
@@ -116,14 +118,14 @@ def _days_by_weekday(log: Log, calls: float) -> dict[int, Ints]:
 
 def _regularised(
     sample: Sample,
-    fleet: Fleet,
-    start: Ints,
+    layout: Layout,
     bounds: Mapping[int, Standard],
     gamma: float,
     whole: Budget,
     share: float,
 ) -> tuple[Sample, Tiered] | None:
     """Their equations 9 to 11: keep near the allocation that the first 30% of the calls give."""
+    fleet, start = layout.fleet, layout.start[0]
     budget, anchor = whole.part(share), start
     if budget.spent:
         return None

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
+from emscore.fleet.naming import roster_of
 from emscore.methods.budget import Budget
 from emscore.methods.covering.coverage import greedy_start
 from emscore.methods.fleet import fleet_for
@@ -20,15 +22,17 @@ from emscore.methods.papers.reservation.tiers import (
     standards_by_priority,
 )
 from emscore.methods.papers.reservation.ties import best_among_equals
+from emscore.methods.search.candidates import Candidate
+from emscore.methods.search.goals import SHORTFALL_PRICE, Goal
+from emscore.methods.search.validation import Validation
 from emscore.methods.solver import Program
-from emscore.methods.training import validation_simulator
 from emscore.model.arrays import Ints
 from emscore.model.errors import InfeasibleError
 from emscore.model.plan import Plan
 from emscore.model.standard import Standard
 from emscore.model.study import Study
 
-_SCREENING_CALLS = 6000
+_SECONDS_FOR_TIES = 6
 
 
 class ReserveOptions(TieredOptions):
@@ -92,6 +96,11 @@ def ptbo_re(study: Study, options: ReserveOptions, budget: Budget) -> Solution:
         np.array([everyone - held, held]),
     )
 
+    @cache
+    def validation() -> Validation:
+        goal = Goal(list(standards.values()), raised=0, shortfall_price=SHORTFALL_PRICE)
+        return Validation(study, goal, fleet.units, _SECONDS_FOR_TIES, options.seed)
+
     def attempt(bounds: Mapping[int, Standard], share: Budget) -> Attempt | None:
         if share.spent:
             return None
@@ -99,11 +108,8 @@ def ptbo_re(study: Study, options: ReserveOptions, budget: Budget) -> Solution:
         if (best := model.solve(share.part(0.35 if options.break_ties else 1))) is None:
             return None
         if options.break_ties and not best.must_miss:
-            simulators = (
-                validation_simulator(study, options.seed + 1, _SCREENING_CALLS),
-                validation_simulator(study, options.seed),
-            )
-            best = best_among_equals(model, best, plan_of, standards, simulators, share)
+            start = Candidate(roster_of(study, plan := plan_of(best.counts)), plan.redeployment)
+            best = best_among_equals(model, best, start, validation(), share)
         calls = max(1, int(is_first.sum()))
         solution = Solution(
             plan=plan_of(best.counts),

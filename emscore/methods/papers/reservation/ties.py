@@ -4,48 +4,46 @@ Knowing the calls to come, the model keeps any unit back for priority 1 as it ne
 plans reach its optimum, and they differ widely in service.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from emscore.methods.budget import Budget
-from emscore.methods.fleet import Fleet
-from emscore.methods.old_search import climb_by_simulation
-from emscore.methods.papers.reservation.margins import shares_met, shortfall
 from emscore.methods.papers.reservation.tiers import Tiered, TierModel
+from emscore.methods.search.candidates import (
+    Candidate,
+    Relocation,
+    is_reserved,
+    single_moves,
+    swaps,
+)
+from emscore.methods.search.climber import Climber
+from emscore.methods.search.validation import Validation
 from emscore.model.arrays import Ints
-from emscore.model.plan import Plan
-from emscore.model.standard import Standard
-from emscore.simulation.simulator import Simulator
-
-# A plan that only just keeps a standard on the validation calls misses it on half of the others.
-_HEADROOM, _SHORTFALL_PRICE = 0.005, 3
+from emscore.model.unit import Unit
 
 
 def best_among_equals(
-    model: TierModel,
-    found: Tiered,
-    plan_of: Callable[[Ints], Plan],
-    standards: Mapping[int, Standard],
-    simulators: tuple[Simulator, Simulator],
-    budget: Budget,
+    model: TierModel, found: Tiered, start: Candidate, validation: Validation, budget: Budget
 ) -> Tiered:
     """Climb on validation calls, and take the farthest plan that the model rates no lower."""
+    fleet = model.layout.fleet
 
-    def score(simulator: Simulator, pools: Ints) -> float:
-        shares = shares_met(simulator, plan_of(pools), standards)
-        return shares[1] - _SHORTFALL_PRICE * shortfall(shares, standards, _HEADROOM)
+    def allows(candidate: Candidate) -> bool:
+        pools = _pools(candidate.units, fleet.ids)
+        total = pools.sum(axis=0)
+        fits = bool(((fleet.least <= total) & (total <= fleet.most)).all())
+        return fits and model.in_reach(pools) >= found.on_time
 
-    def neighbours(pools: Ints) -> list[Ints]:
-        moves = _moves(model.layout.fleet, pools)
-        return [each for each in moves if model.in_reach(each) >= found.on_time]
+    def moves(candidate: Candidate) -> list[Relocation]:
+        return [*single_moves(candidate, fleet.ids), *swaps(candidate)]
 
     budget.say("Choosing among equally good plans")
-    for pools in climb_by_simulation(found.counts, neighbours, score, simulators, budget.part(0.7))[
-        :0:-1
-    ]:
-        rated = model.rate(pools, budget.part(0.7))
+    climber = Climber(validation, [start], allows)
+    climber.run(moves, budget.part(0.7), [2.0])
+    for candidate in climber.path[:0:-1]:
+        rated = model.rate(_pools(candidate.units, fleet.ids), budget.part(0.7))
         if rated and rated.on_time >= found.on_time and not rated.shares:
             step = {
                 "step": "best of equals on validation calls",
@@ -59,18 +57,9 @@ def best_among_equals(
     return found
 
 
-def _moves(fleet: Fleet, pools: Ints) -> list[Ints]:
-    """Move one unit of either pool, or let a general and a reserved unit change places."""
-    one, total = np.eye(len(fleet), dtype=np.int64), pools.sum(axis=0)
-    steps = fleet.single_moves(total) - total
-    swaps = [
-        one[a] - one[b]
-        for a in np.flatnonzero(pools[1])
-        for b in np.flatnonzero(pools[0])
-        if a != b
-    ]
-    changes = [
-        *(np.outer(pool, step) for pool in np.eye(2, dtype=np.int64) for step in steps),
-        *(np.array([swap, -swap]) for swap in swaps),
-    ]
-    return [moved for change in changes if ((moved := pools + change) >= 0).all()]
+def _pools(units: Sequence[Unit], ids: list[str]) -> Ints:
+    """[general or reserved, base]"""
+    pools = np.zeros((2, len(ids)), dtype=np.int64)
+    for unit in units:
+        pools[int(is_reserved(unit)), ids.index(unit.bases[0])] += 1
+    return pools

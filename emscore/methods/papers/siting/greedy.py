@@ -14,7 +14,7 @@ from emscore.methods.papers.call_models.risk import require_met, risk_level
 from emscore.methods.papers.call_models.sample import samples_for
 from emscore.methods.papers.siting.build_order import BuildOrder, build_order
 from emscore.methods.papers.siting.valuation import VALUATION_NOTES, ValuationOptions, Valuer
-from emscore.methods.training import validation_simulator
+from emscore.methods.training import validation_evaluator
 from emscore.model.plan import Plan
 from emscore.model.study import Study
 
@@ -97,8 +97,8 @@ def site_greedily(study: Study, options: GreedyOptions, budget: Budget, *, lazy:
 
 
 def _validate(study: Study, plans: list[Plan], alpha: float | None, seed: int) -> list[float]:
-    simulator, standard = validation_simulator(study, seed), study.strictest_standard
-    responses = [simulator.run(plan).responses.minutes[standard.clock] for plan in plans]
+    evaluator, standard = validation_evaluator(study, seed), study.strictest_standard
+    responses = [evaluator.run(plan).responses.minutes[standard.clock] for plan in plans]
     if alpha is None:
         return [float((minutes <= standard.minutes).sum()) for minutes in responses]
     return [-percentile(minutes, 1 - alpha) for minutes in responses]

@@ -1,6 +1,7 @@
 """What a set of bases is worth: the paper's F, by its MILP or by a faster stand-in."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -8,8 +9,7 @@ import numpy as np
 from emscore.methods.budget import Budget
 from emscore.methods.fleet import Fleet
 from emscore.methods.options import Alpha, FleetOptions, LogOptions, option
-from emscore.methods.papers.call_models.in_order import InOrder
-from emscore.methods.papers.call_models.nearest_available import climb
+from emscore.methods.papers.call_models.ascent import ascend
 from emscore.methods.papers.call_models.risk import RiskSearch, calls_needed, minutes_name
 from emscore.methods.papers.call_models.sample import Sample
 from emscore.methods.papers.call_models.serving import Layout, ServingModel
@@ -79,7 +79,8 @@ class Valuer:
         """
         self.fleet, self.alpha, self.evaluations = fleet, alpha, 0
         self._sample, self._standard_min, self._valuation = sample, standard_min, valuation
-        self._in_order = InOrder(sample, serve_late=serve_late)
+        self._on_time = partial(sample.on_time, serve_late=serve_late)
+        self._minutes_for = partial(sample.minutes_for, serve_late=serve_late)
 
     @property
     def objective_name(self) -> str:
@@ -155,7 +156,7 @@ class Valuer:
         aim_min = self._standard_min if near is None or np.isinf(near.minutes) else near.minutes
 
         def reached(allocations: Ints) -> Ints:
-            return self._in_order.on_time(allocations, aim_min)
+            return self._on_time(allocations, aim_min)
 
         counts = fleet.least if near is None else np.clip(near.counts, fleet.least, most)
         one = np.eye(len(fleet), dtype=np.int64)
@@ -165,7 +166,7 @@ class Valuer:
         if near is not None and (is_new := is_open & ~near.is_open).any():
             # Only moves to the new base: a full search for every candidate would take minutes.
             fleet = replace(fleet, most=np.where(is_new, most, 0))
-        counts = climb(fleet, counts, reached, budget)
-        share = float(self._in_order.on_time(counts, self._standard_min)[0] / len(self._sample))
-        minutes = np.inf if self.alpha is None else self._in_order.minutes_for(counts, self._needed)
+        counts = ascend(fleet, counts, reached, budget)
+        share = float(self._on_time(counts, self._standard_min)[0] / len(self._sample))
+        minutes = np.inf if self.alpha is None else self._minutes_for(counts, self._needed)
         return Value(is_open, counts, share, minutes)

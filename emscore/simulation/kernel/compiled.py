@@ -9,11 +9,9 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Numba checks its cache against one file, and the kernel spans several.
-_KERNEL_FILES = "compiled dispatch kernel movement network redeployment state waiting"
-SOURCE_DIGEST = hashlib.sha256(
-    b"".join(Path(__file__).with_name(f"{name}.py").read_bytes() for name in _KERNEL_FILES.split())
-).hexdigest()
+# Numba checks its cache against one file, and the kernel spans two folders.
+_SOURCES = sorted(Path(__file__).parents[1].glob("*/*.py"))
+SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()
 
 
 def step(function: Function) -> Function:
@@ -25,5 +23,8 @@ def step(function: Function) -> Function:
 
 
 def entry(function: Function) -> Function:
-    """A function that Python calls: cached on disk, and free of the interpreter's lock."""
+    """A function that Python calls: cached on disk, and free of the interpreter's lock.
+
+    It must close over SOURCE_DIGEST, which makes that a part of the cache's key.
+    """
     return cast(Function, numba.njit(cache=True, nogil=True)(function))

@@ -3,13 +3,13 @@
 A binary heap in a fixed array, because numba's `heapq` needs a list that allocates.
 """
 
-from emscore.simulation.compiled import step
-from emscore.simulation.state import WAITING, World
+from emscore.model.arrays import Ints
+from emscore.simulation.kernel.compiled import step
+from emscore.simulation.kernel.state import WAITING, World
 
 
 @step
-def _goes_before(world: World, call: int, other: int) -> bool:
-    priority = world.jobs.priority
+def _goes_before(priority: Ints, call: int, other: int) -> bool:
     return bool(
         priority[call] < priority[other] or (priority[call] == priority[other] and call < other)
     )
@@ -17,9 +17,9 @@ def _goes_before(world: World, call: int, other: int) -> bool:
 
 @step
 def push(world: World, call: int) -> None:
-    queue, slot = world.queue, world.counts[WAITING]
-    world.counts[WAITING] += 1
-    while slot > 0 and _goes_before(world, call, queue[(slot - 1) // 2]):
+    queue, slot = world.queue, world.fleet.counts[WAITING]
+    world.fleet.counts[WAITING] += 1
+    while slot > 0 and _goes_before(world.jobs.priority, call, queue[(slot - 1) // 2]):
         queue[slot] = queue[(slot - 1) // 2]
         slot = (slot - 1) // 2
     queue[slot] = call
@@ -28,14 +28,14 @@ def push(world: World, call: int) -> None:
 @step
 def pop(world: World) -> None:
     """Remove `world.queue[0]`."""
-    world.counts[WAITING] -= 1
-    queue, size = world.queue, world.counts[WAITING]
+    world.fleet.counts[WAITING] -= 1
+    queue, size = world.queue, world.fleet.counts[WAITING]
     last, slot = queue[size], 0
     while 2 * slot + 1 < size:
         child = 2 * slot + 1
-        if child + 1 < size and _goes_before(world, queue[child + 1], queue[child]):
+        if child + 1 < size and _goes_before(world.jobs.priority, queue[child + 1], queue[child]):
             child += 1
-        if not _goes_before(world, queue[child], last):
+        if not _goes_before(world.jobs.priority, queue[child], last):
             break
         queue[slot] = queue[child]
         slot = child

@@ -1,29 +1,65 @@
-"""Where a unit is, and its drives to a base."""
+"""Where a unit is, and how it sets out from there."""
+
+from typing import Any
 
 import numpy as np
 
-from emscore.simulation.compiled import step
-from emscore.simulation.network import Network
-from emscore.simulation.state import FREE, RETURNING, TRIPS, World
+from emscore.simulation.kernel.compiled import step
+from emscore.simulation.kernel.network import Network
 
 _MOST_STRAY_MIN = 1.5
 
 
 @step
-def position(world: World, unit: int, now: float) -> int:
+def position(network: Network, unit: Any, now: float) -> int:
     """The unit's node. On a drive it is at the zone nearest to its straight-line position.
 
     Where that is off its route by road, as across a river, it is at the zone that fits best.
     """
-    state = world.units[unit]
-    if now >= state["arrives_min"]:
-        return int(state["node"])
-    done = (now - state["left_min"]) / (state["arrives_min"] - state["left_min"])
-    network, origin, destination = world.network, state["origin"], state["node"]
+    if now >= unit["arrives_min"]:
+        return int(unit["node"])
+    if now < unit["left_min"]:
+        return int(unit["origin"])
+    origin, destination, done = int(unit["origin"]), int(unit["node"]), _done(unit, now)
     zone = _between(network, origin, destination, done)
     if network.road_zones and _stray(network, origin, destination, done, zone) > _MOST_STRAY_MIN:
         return _on_route(network, origin, destination, done)
     return zone
+
+
+@step
+def is_beyond(network: Network, unit: Any, now: float, zone: int, minutes: float) -> bool:
+    """Whether the straight line alone shows a moving unit to be farther than this from the zone."""
+    if network.cells_per_side == 0 or network.road_zones or now >= unit["arrives_min"]:
+        return False
+    x, y = _point(network, unit["origin"], unit["node"], _done(unit, now))
+    radius = minutes * network.top_speed[zone] + network.cell_slack[_cell(network, x, y)]
+    return bool(
+        (network.cell_xy[zone, 0] - x) ** 2 + (network.cell_xy[zone, 1] - y) ** 2 > radius**2
+    )
+
+
+@step
+def set_out(unit: Any, origin: int, node: int, left_min: float, arrives_min: float) -> None:
+    unit["origin"], unit["node"] = origin, node
+    unit["left_min"], unit["arrives_min"] = left_min, arrives_min
+
+
+@step
+def _done(unit: Any, now: float) -> float:
+    return float((now - unit["left_min"]) / (unit["arrives_min"] - unit["left_min"]))
+
+
+@step
+def _point(network: Network, origin: int, destination: int, done: float) -> tuple[float, float]:
+    xy = network.cell_xy
+    x = xy[origin, 0] + done * (xy[destination, 0] - xy[origin, 0])
+    return x, xy[origin, 1] + done * (xy[destination, 1] - xy[origin, 1])
+
+
+@step
+def _cell(network: Network, x: float, y: float) -> int:
+    return int(x) * network.cells_per_side + int(y)
 
 
 @step
@@ -52,10 +88,8 @@ def _on_route(network: Network, origin: int, destination: int, done: float) -> i
 def _between(network: Network, origin: int, destination: int, done: float) -> int:
     if network.cells_per_side == 0:
         return origin if done < 0.5 else destination
-    xy = network.cell_xy
-    x = xy[origin, 0] + done * (xy[destination, 0] - xy[origin, 0])
-    y = xy[origin, 1] + done * (xy[destination, 1] - xy[origin, 1])
-    cell = int(x) * network.cells_per_side + int(y)
+    x, y = _point(network, origin, destination, done)
+    xy, cell = network.cell_xy, _cell(network, x, y)
     nearest, least = 0, np.inf
     for index in range(network.cell_start[cell], network.cell_start[cell + 1]):
         zone = network.cell_zones[index]
@@ -63,31 +97,3 @@ def _between(network: Network, origin: int, destination: int, done: float) -> in
         if squared < least:
             nearest, least = zone, squared
     return nearest
-
-
-@step
-def stop(world: World, unit: int, now: float) -> None:
-    """End the unit's drive, if it is on one, where it is now."""
-    state = world.units[unit]
-    if now < state["arrives_min"]:
-        state["node"] = position(world, unit, now)
-        state["arrives_min"] = now
-        world.trips[state["trip"]]["ended_min"] = now
-
-
-@step
-def drive_to_base(world: World, unit: int, base: int, now: float) -> None:
-    stop(world, unit, now)
-    state = world.units[unit]
-    state["base"], state["origin"] = base, state["node"]
-    state["node"] = world.network.base_nodes[base]
-    drive_min = world.network.minutes_to[state["node"], state["origin"]] / world.rules.return_speed
-    state["left_min"], state["arrives_min"] = now, now + drive_min
-    state["status"] = FREE if world.rules.dispatch_en_route else RETURNING
-    world.due_min[unit] = np.inf if world.rules.dispatch_en_route else now + drive_min
-
-    state["trip"] = world.counts[TRIPS]
-    world.counts[TRIPS] += 1
-    trip = world.trips[state["trip"]]
-    trip["unit"], trip["origin"], trip["base"] = unit, state["origin"], base
-    trip["home"], trip["left_min"], trip["ended_min"] = state["home"], now, now + drive_min

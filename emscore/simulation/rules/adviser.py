@@ -1,4 +1,6 @@
-"""A redeployment rule for a dispatcher to follow by hand."""
+"""A redeployment rule for a dispatcher to follow by hand. The advice is the kernel's own."""
+
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -6,8 +8,11 @@ import pandas as pd
 from emscore.model.arrays import Floats, Ints
 from emscore.model.rules import CoverageRedeployment
 from emscore.model.study import Study
-from emscore.simulation.redeployment import TIE
-from emscore.simulation.rulebook import coverage_by_hour, listed_worth, room_at
+from emscore.simulation.kernel.compiled import SOURCE_DIGEST, entry
+from emscore.simulation.kernel.network import Network, network_of
+from emscore.simulation.kernel.state import NONE, Cover, Survey, new_survey
+from emscore.simulation.rules.redeployment import PARTS, TIE, best_base, take_stock
+from emscore.simulation.rules.rulebook import rules_for
 
 
 def advise(
@@ -23,17 +28,28 @@ def advise(
     that is full, or that the rule does not use. The rule's penalty on long drives applies if
     the `node` is given at which the unit stands.
     """
-    slot, coverages = coverage_by_hour(study, rule.reach_min, rule.by_time_of_day)
-    bases = np.array([study.region.base_index[base] for base in rule.bases])
-    bases = bases[(free < room_at(study))[bases]]
-    gains = np.full(len(free), np.nan)
-    gains[bases] = coverages[slot[hour_of_week]].gains(free, rule.busy_fraction)[bases]
-    listed, region = listed_worth(study, rule), study.region
-    drive_min = 0 if node is None else region.minutes[node, region.base_nodes[bases]]
-    scores = gains[bases] / (1 + rule.drive_penalty * drive_min)
-    scores += listed[bases, free[bases].clip(max=listed.shape[1] - 1)]
-    most = scores.max(initial=0)
-    return (int(bases[(scores >= most - TIE).argmax()]) if most > TIE else None), gains
+    cover = rules_for(study, int(free.sum()), rule).cover
+    survey, network = new_survey(cover, len(free)), network_of(study.region)
+    base, score, _ = _ask(
+        cover, survey, network, free, hour_of_week, NONE if node is None else node
+    )
+    is_open = np.isin(np.arange(len(free)), cover.bases) & (free < cover.room)
+    return (base if score > TIE else None), np.where(is_open, survey.gains / PARTS, np.nan)
+
+
+def _cached_by(digest: str) -> Callable[..., tuple[int, float, int]]:
+    @entry
+    def ask(
+        cover: Cover, survey: Survey, network: Network, free: Ints, hour: int, node: int
+    ) -> tuple[int, float, int]:
+        take_stock(cover, survey, free, NONE, 60.0 * hour)
+        base, score = best_base(cover, survey, network, node)
+        return base, score, len(digest)
+
+    return ask
+
+
+_ask = _cached_by(SOURCE_DIGEST)
 
 
 def standing_table(
@@ -52,7 +68,8 @@ def standing_table(
             for name, each in zip(names, free, strict=True)
             if each
         ]
-        places += [f"{count - free.sum()} at their own bases"] * int(count > free.sum())
+        if count > free.sum():
+            places.append(f"{count - free.sum()} at their own bases")
         rows.append(
             (
                 count,

@@ -1,0 +1,110 @@
+"""Scores candidates on validation calls: drawn like the training days, and the same for all."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from emscore.demand.model import fit_demand
+from emscore.methods.budget import Budget
+from emscore.methods.search.candidates import Candidate
+from emscore.methods.search.goals import Figures, Goal
+from emscore.model.arrays import Floats
+from emscore.model.study import Study
+from emscore.simulation.evaluator import Evaluator
+from emscore.simulation.kernel.state import Rules
+from emscore.simulation.kernel.tally import FIRST_STANDARD, MOVES
+from emscore.simulation.rota import Week
+from emscore.simulation.rules.rulebook import rules_for
+from emscore.simulation.threads import in_parallel
+from emscore.simulation.trials import Replication, Trial, drawn_replication, weeks_for
+
+_BLOCK_CALLS, _MOST_BLOCKS = 8000, 256
+# What one plan's full test may cost, in calls of a small fleet per second of the time limit.
+_CALLS_PER_SECOND, _SMALL_FLEET = 14_000, 80
+_MOST_REMEMBERED = 2000
+
+
+class Validation:
+    """The climber's `Scorer` for candidates. It remembers what the evaluator found."""
+
+    # A call in ten thousand: less is chance, and no reason to move a crew.
+    least_gain = 1e-4
+
+    def __init__(self, study: Study, goal: Goal, units: int, seconds: float, seed: int) -> None:
+        self.goal, model = goal, fit_demand(study.region, study.require_log())
+        self._weeks = weeks_for(model, _BLOCK_CALLS)
+        block_calls = float(self._weeks * model.calls_per_hour.sum())
+        # From the time limit and never the clock, so that a slower machine takes the same path.
+        work = max(block_calls, _BLOCK_CALLS / 4) * (1 + units / _SMALL_FLEET)
+        self.blocks = int(np.clip(seconds * _CALLS_PER_SECOND / work, 2, _MOST_BLOCKS))
+        self.calls = self.blocks * block_calls
+
+        def draw(number: int) -> Replication:
+            return drawn_replication(study, model, 0, 7 * self._weeks, (seed, "validation", number))
+
+        parts = tuple(in_parallel(draw, range(self.blocks)))
+        self.evaluator = Evaluator(study, Trial(parts, "validation calls", is_recorded=False))
+        self._tallies: dict[Candidate, dict[int, Floats]] = {}
+        self._prepared = lru_cache(maxsize=64)(self._prepare)
+
+    def scores(
+        self,
+        states: Sequence[Candidate],
+        blocks: Sequence[int],
+        known: Sequence[int],
+        budget: Budget,
+    ) -> list[float] | None:
+        """The first one's level on many calls, plus each one's difference from it on a few."""
+        if not (self.play(states[:1], known, budget) and self.play(states, blocks, budget)):
+            return None
+        offset = self._rates(states[0], known) - self._rates(states[0], blocks)
+        scores = [self.goal(self._figures(offset + self._rates(each, blocks))) for each in states]
+        if len(self._tallies) > _MOST_REMEMBERED:
+            self._tallies = {each: self._tallies[each] for each in states}
+        return scores
+
+    def play(
+        self, candidates: Sequence[Candidate], blocks: Sequence[int], budget: Budget | None
+    ) -> bool:
+        """Whether there was time to play every candidate on every block."""
+        tasks = [
+            (each, block)
+            for each in dict.fromkeys(candidates)
+            for block in blocks
+            if block not in self._tallies.setdefault(each, {})
+        ]
+        if tasks and budget and budget.spent:
+            return False
+        for (each, block), tally in zip(tasks, in_parallel(self._tally, tasks), strict=True):
+            self._tallies[each][block] = tally
+            if budget and budget.spent:
+                return False
+        return True
+
+    def best_known(self, candidate: Candidate) -> Figures:
+        """On all the blocks that it has played, and on one at least."""
+        self.play([candidate], [0], None)
+        return self._figures(self._rates(candidate, sorted(self._tallies[candidate])))
+
+    def _rates(self, candidate: Candidate, blocks: Sequence[int]) -> Floats:
+        sums, counts = np.sum([self._tallies[candidate][block] for block in blocks], axis=0)
+        return np.asarray(sums / np.where(counts > 0, counts, np.nan), dtype=float)
+
+    def _figures(self, rates: Floats) -> Figures:
+        first_district = FIRST_STANDARD + len(self.goal.standards)
+        on_time, mean_min, moves = np.nan_to_num(rates[:FIRST_STANDARD]).tolist()
+        standards, districts = rates[FIRST_STANDARD:first_district], rates[first_district:]
+        return Figures(on_time, mean_min, moves, standards, districts)
+
+    def _prepare(self, candidate: Candidate) -> tuple[Week, Rules]:
+        study, units = self.evaluator.study, candidate.units
+        return Week.of_units(units, study.region), rules_for(study, len(units), candidate.rule)
+
+    def _tally(self, task: tuple[Candidate, int]) -> Floats:
+        candidate, block = task
+        week, rules = self._prepared(candidate)
+        rota = self.evaluator.rota(week, block)
+        tally: Floats = self.evaluator.tally(block, rota, rules, self.goal.standards)[0]
+        tally[1, MOVES] = candidate.hours * (self._weeks + 1 / 7) / 12
+        return tally

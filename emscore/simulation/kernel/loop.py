@@ -1,0 +1,145 @@
+"""The event loop. At any one moment shifts change, then units' stages end, then calls come."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from emscore.model.arrays import Floats
+from emscore.simulation.kernel import events, queue
+from emscore.simulation.kernel.compiled import SOURCE_DIGEST, entry, step
+from emscore.simulation.kernel.orders import queue_call, send_to_base, send_to_call
+from emscore.simulation.kernel.stages import stand_down
+from emscore.simulation.kernel.state import (
+    AVAILABLE,
+    CLEARED,
+    EXTRA_MOVES,
+    NONE,
+    ON_SCENE,
+    TO_BASE,
+    TO_HOSPITAL,
+    TO_SCENE,
+    WAITING,
+    Fleet,
+    Jobs,
+    Records,
+    World,
+)
+from emscore.simulation.kernel.tally import count_up
+from emscore.simulation.rules.diversion import nearer_to_divert
+from emscore.simulation.rules.guard import spare_the_guarded
+from emscore.simulation.rules.nearest import nearest_unit
+from emscore.simulation.rules.redeployment import base_for, best_extra_move
+
+
+@step
+def _play(world: World, variant: int) -> None:
+    jobs, rota, fleet = world.jobs, world.rota, world.fleet
+    stand_down(fleet)
+    handled, row, clock_ahead_min = 0, 0, 0.0
+    while True:
+        call_min = jobs.ready_min[jobs.order[handled]] if handled < len(jobs.order) else np.inf
+        shift_min = rota.start_min[row] if row < len(rota.start_min) else np.inf
+        now = min(shift_min, fleet.due_min[1], call_min)
+        if now == np.inf:
+            return
+        unit, call = NONE, NONE
+        if now == shift_min:
+            while row < len(rota.start_min) and rota.start_min[row] == now:
+                home = rota.base[variant, row]
+                events.shift_changes(world, rota.unit[row], home, rota.reserved[row], now)
+                row += 1
+        elif now == fleet.due_min[1]:
+            unit = fleet.due_unit[1]
+            if not _end_stage(fleet, jobs, world.services, unit, now):
+                continue
+        else:
+            call, handled = jobs.order[handled], handled + 1
+            clock_ahead_min = jobs.clock_ahead_min[call]
+            events.call_arrives(world, call)
+        _serve_waiting(world, now)
+        if world.rules.lose_calls:
+            fleet.counts[WAITING] = 0
+        _redeploy(world, unit, call != NONE, now, now + clock_ahead_min)
+
+
+@step
+def _end_stage(fleet: Fleet, jobs: Jobs, services: Records, unit: int, now: float) -> bool:
+    """Whether the dispatcher has anything to decide."""
+    state = fleet.units[unit]
+    if state["stage"] == TO_SCENE:
+        events.unit_reaches_scene(fleet, jobs, unit, now)
+    elif state["stage"] == ON_SCENE and jobs.hospital_node[state["call"]] != NONE:
+        events.unit_leaves_for_hospital(fleet, jobs, unit, now)
+    elif state["stage"] == TO_HOSPITAL:
+        events.unit_reaches_hospital(fleet, jobs, unit, now)
+    elif state["stage"] == TO_BASE:
+        events.unit_reaches_base(fleet, unit, now)
+        return bool(fleet.counts[WAITING] > 0)
+    else:
+        events.unit_clears(fleet, services, unit, now)
+        return True
+    return False
+
+
+@step
+def _serve_waiting(world: World, now: float) -> None:
+    """Send units for as long as one can take the first waiting call."""
+    jobs, fleet = world.jobs, world.fleet
+    while fleet.counts[WAITING] > 0:
+        call = world.queue[0]
+        unit = _unit_for(world, call, now)
+        if unit == NONE:
+            return
+        queue.pop(world)
+        if fleet.units[unit]["stage"] == TO_SCENE:
+            queue_call(world, fleet.units[unit]["call"])
+        send_to_call(world, unit, call, now, False)
+        if jobs.second_min[call] > 0 and world.services[call]["second"] == NONE:
+            second, _ = nearest_unit(world, call, now, NONE)
+            if second != NONE:
+                send_to_call(world, second, call, now, True)
+
+
+@step
+def _unit_for(world: World, call: int, now: float) -> int:
+    jobs, unit, minutes = world.jobs, NONE, np.inf
+    if world.fleet.counts[AVAILABLE] > 0:
+        unit, minutes = nearest_unit(world, call, now, NONE)
+    limits = jobs.longest_drive_min
+    if len(limits) and minutes * jobs.drive_factor[call] > limits[call]:
+        return NONE
+    if jobs.priority[call] == 1:
+        return nearer_to_divert(world, call, now, unit, minutes) if world.rules.divert else unit
+    if unit != NONE and len(world.rules.guard.base):
+        return spare_the_guarded(world, call, now, unit)
+    return unit
+
+
+@step
+def _redeploy(world: World, unit: int, is_call: bool, now: float, clock_min: float) -> None:
+    """Give a unit that has just cleared its base, and perhaps move one more."""
+    cover = world.rules.cover
+    is_idle = unit != NONE and world.fleet.units[unit]["stage"] == CLEARED
+    if is_idle:
+        send_to_base(world, unit, base_for(world, unit, clock_min), now)
+    if (is_idle and cover.moves_on_clear) or (is_call and cover.moves_on_call):
+        mover, base = best_extra_move(world, unit, now, clock_min)
+        if mover != NONE:
+            send_to_base(world, mover, base, now)
+            world.fleet.counts[EXTRA_MOVES] += 1
+
+
+def _cached_by(digest: str) -> Callable[[World, Floats, Floats], int]:
+    @entry
+    def play(world: World, standards: Floats, tallies: Floats) -> int:
+        for variant in range(len(world.rota.base)):
+            _play(world, variant)
+            if len(standards):
+                count_up(world.jobs, world.services, standards, tallies[variant])
+        return len(digest)
+
+    return play
+
+
+play = _cached_by(SOURCE_DIGEST)
+"""Play every call for each variant of the rota. `world.services` is then that of the last."""

@@ -1,0 +1,198 @@
+"""What the kernel is given, what it keeps track of, and what it records."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emscore.model.arrays import Bools, Floats, Ints
+from emscore.simulation.kernel.network import Network
+
+Records = NDArray[Any]
+Indices = NDArray[np.uint64]
+"""Unsigned, which spares the kernel a test for a negative index."""
+NONE = -1
+
+# A unit's stage. It is free up to CLEARED, which lasts only until it is sent or given a base.
+AT_BASE, TO_BASE, CLEARED, OFF_DUTY = range(4)
+# The stages of a job. TO_SCENE includes turnout, and ASSISTING is all of a second unit's job.
+TO_SCENE, ON_SCENE, TO_HOSPITAL, AT_HOSPITAL, ASSISTING = range(4, 9)
+
+_STRETCH = [
+    ("stage", np.int64),
+    ("call", np.int64),
+    ("home", np.int64),  # The base that the roster gives it, or NONE off duty.
+    ("sent_by", np.int64),  # Its home when it was given the call.
+    ("base", np.int64),  # The base where it stands, or that it is heading for.
+    ("origin", np.int64),
+    ("node", np.int64),  # It leaves `origin` at `left_min`, and is here from `arrives_min`.
+    ("left_min", np.float64),
+    ("arrives_min", np.float64),
+]
+UNIT = np.dtype(
+    [
+        *_STRETCH,
+        ("reserved", np.int64),
+        ("list", np.int64),  # Its list in `Fleet.first`, or NONE while it cannot be sent.
+        ("previous", np.int64),
+        ("next", np.int64),
+    ]
+)
+STRETCH = np.dtype([*_STRETCH, ("start_min", np.float64), ("unit", np.int64)])
+SERVICE = np.dtype(
+    [
+        ("unit", np.int32),  # NONE where nobody came.
+        ("second", np.int32),
+        ("base", np.int32),
+        ("origin", np.int32),
+        ("wait_min", np.float64),
+        ("drive_min", np.float64),
+        ("cleared_min", np.float64),
+    ]
+)
+# The entries of `Fleet.counts`.
+AVAILABLE, WAITING, STRETCHES, EXTRA_MOVES = range(4)
+
+
+class Jobs(NamedTuple):
+    """The calls, in order of receipt."""
+
+    order: Ints
+    """The calls in the order in which they become ready for a unit."""
+    ready_min: Floats
+    clock_ahead_min: Floats
+    """Of the local clock, over elapsed time."""
+    zone: Ints
+    district: Ints
+    priority: Ints
+    is_measured: Bools
+    handling_min: Floats
+    turnout_min: Floats
+    drive_factor: Floats
+    scene_min: Floats
+    hospital_node: Ints
+    """NONE where nobody is transported."""
+    transport_min: Floats
+    handover_min: Floats
+    second_min: Floats
+    longest_drive_min: Floats
+    """No unit is sent on a longer drive, as in the papers' models. Empty for no such limit."""
+
+
+class Rota(NamedTuple):
+    """From `start_min[k]`, `unit[k]` belongs to `base[variant, k]`, or is off duty at NONE."""
+
+    start_min: Floats
+    unit: Ints
+    base: Ints
+    """Each variant is played on its own, so that one call of the kernel can try many."""
+    reserved: Bools
+
+
+class Guard(NamedTuple):
+    """A `GuardedDispatch`; with no `base`, the nearest unit always goes."""
+
+    base: Ints
+    """By hour of the week, or NONE."""
+    drive_min: Floats
+
+
+class Cover(NamedTuple):
+    """A `CoverageRedeployment`; with no `bases`, units return home.
+
+    Each slot of the week has its own groups of zones, from `slot_start[slot]` on. Those that a base
+    reaches are listed in `reach_groups`, from `reach_start[slot * all bases + base]` on, and
+    the bases that reach a group in `group_bases`, from `group_start[group]` on.
+    """
+
+    bases: Ints
+    room: Ints
+    slot: Ints
+    """By hour of the week."""
+    slot_start: Ints
+    reach_start: Indices
+    reach_groups: Indices
+    group_start: Indices
+    group_bases: Indices
+    demand: Floats
+    """By group."""
+    first_free: Floats
+    """By n: the chance that a unit is free while n others are busy."""
+    listed: Floats
+    """[base, units heading there]: 0, or more the earlier the priority list wants another."""
+    drive_penalty: float = 0.0
+    min_gain: float = 0.0
+    min_move_gain: float = 0.0
+    moves_on_call: bool = False
+    moves_on_clear: bool = False
+
+
+class Rules(NamedTuple):
+    lose_calls: bool
+    divert: bool
+    return_speed: float
+    guard: Guard
+    cover: Cover
+
+
+class Fleet(NamedTuple):
+    dispatch_en_route: bool
+    units: Records
+    first: Ints
+    """Heads the list of the units that can be sent: at each base, and lastly on the move."""
+    bound_for: Ints
+    """By base, the free units that stand there or are on their way."""
+    due_min: Floats
+    """A tournament tree of when each unit's stage ends: [1] is the earliest, the leaves last."""
+    due_unit: Ints
+    counts: Ints
+    stretches: Records
+    """One STRETCH for each stage of each unit. Empty unless they are wanted."""
+
+
+class Survey(NamedTuple):
+    """The redeployment rule's sums, kept up to date from one decision to the next."""
+
+    slot: Ints
+    """One entry: the slot of the week that they are for."""
+    heading: Ints
+    """`Fleet.bound_for` as it was then."""
+    in_reach: Ints
+    """Of those units, how many reach each group."""
+    gains: Ints
+    """What one more would add at each base."""
+    losses: Ints
+    overlaps: Ints
+
+
+class World(NamedTuple):
+    network: Network
+    jobs: Jobs
+    rota: Rota
+    rules: Rules
+    fleet: Fleet
+    survey: Survey
+    queue: Ints
+    """A binary heap of the waiting calls."""
+    services: Records
+    """One SERVICE for each call."""
+
+
+def new_survey(cover: Cover, bases: int) -> Survey:
+    heading, gains, losses, overlaps = np.zeros((4, bases), dtype=np.int64)
+    in_reach = np.zeros(len(cover.demand), dtype=np.int64)
+    return Survey(np.array([NONE]), heading, in_reach, gains, losses, overlaps)
+
+
+def new_fleet(units: int, bases: int, dispatch_en_route: bool, stretches: int) -> Fleet:
+    tree = 2 << (units - 1).bit_length()
+    return Fleet(
+        dispatch_en_route,
+        units=np.zeros(units, dtype=UNIT),
+        first=np.empty(bases + 1, dtype=np.int64),
+        bound_for=np.empty(bases, dtype=np.int64),
+        due_min=np.full(tree, np.inf),
+        due_unit=np.arange(tree) - tree // 2,
+        counts=np.zeros(4, dtype=np.int64),
+        stretches=np.empty(stretches, dtype=STRETCH),
+    )

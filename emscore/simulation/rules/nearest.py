@@ -1,0 +1,46 @@
+"""The nearest free unit goes. At equal distance a reserved one, and then the lowest number."""
+
+import numpy as np
+
+from emscore.simulation.kernel.compiled import step
+from emscore.simulation.kernel.movement import is_beyond, position
+from emscore.simulation.kernel.state import NONE, Records, World
+
+
+@step
+def nearest_unit(world: World, call: int, now: float, besides: int) -> tuple[int, float]:
+    """With its modelled minutes to the call; NONE if no free unit may take it.
+
+    It looks outward from the call, so a large fleet costs little more than a small one.
+    """
+    network, first, units = world.network, world.fleet.first, world.fleet.units
+    zone, is_urgent = world.jobs.zone[call], world.jobs.priority[call] == 1
+    chosen, least = NONE, np.inf
+    for rank in range(len(network.base_nodes)):
+        minutes = network.nearest_min[zone, rank]
+        if minutes > least:
+            break
+        unit = first[network.nearest_bases[zone, rank]]
+        while unit != NONE:
+            state = units[unit]
+            may_go = unit != besides and (is_urgent or not state["reserved"])
+            if may_go and (minutes < least or _wins_tie(units, unit, chosen)):
+                chosen, least = unit, minutes
+            unit = state["next"]
+    unit = first[len(network.base_nodes)]
+    while unit != NONE:
+        state = units[unit]
+        may_go = unit != besides and (is_urgent or not state["reserved"])
+        if may_go and not is_beyond(network, state, now, zone, least):
+            minutes = network.minutes_to[zone, position(network, state, now)]
+            if minutes < least or (minutes == least and _wins_tie(units, unit, chosen)):
+                chosen, least = unit, minutes
+        unit = state["next"]
+    return chosen, least
+
+
+@step
+def _wins_tie(units: Records, unit: int, other: int) -> bool:
+    if units[unit]["reserved"] != units[other]["reserved"]:
+        return bool(units[unit]["reserved"])
+    return unit < other

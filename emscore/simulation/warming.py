@@ -1,0 +1,46 @@
+"""Compile the kernel, or load it from disk, before anyone has to wait for it."""
+
+import threading
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from emscore.model.calls import Calls
+from emscore.model.plan import Plan, Scenario
+from emscore.model.region import Base, Region, Zones
+from emscore.model.study import Operations, Study
+from emscore.simulation.evaluator import Evaluator
+from emscore.simulation.kernel.loop import play
+from emscore.simulation.trials import Replication, Trial
+
+MESSAGE = "Preparing the simulator. This takes about 20 seconds, on first use only."
+
+
+@cache
+def warm_up() -> None:
+    """Play no calls in a region of one zone."""
+    nowhere, whole, real = np.full((1, 2), np.nan), np.zeros(0, dtype=np.int64), np.zeros(0)
+    zones, base = Zones(("",), np.array([-1])), Base("base", "", 0)
+    region = Region(zones, (base,), (), (), np.zeros((1, 1)), nowhere, nowhere)
+    today = Scenario("", Plan.from_units({base.id: 1}))
+    study = Study(
+        name="", region=region, log=None, standards=(), operations=Operations(), current=today
+    )
+    columns: dict[str, Any] = {
+        name: real if name.endswith("_min") else whole for name in Calls.__annotations__
+    }
+    calls = Calls(**columns | {"transported": whole > 0})
+    trial = Trial((Replication(calls, real, np.arange(1), ()),), "", is_recorded=False)
+    Evaluator(study, trial).run(today.plan)
+
+
+@cache
+def warm_up_in_background() -> threading.Thread:
+    thread = threading.Thread(target=warm_up, name="Compiling the simulator", daemon=True)
+    thread.start()
+    return thread
+
+
+def is_ready() -> bool:
+    return bool(play.signatures)  # type: ignore[attr-defined]
