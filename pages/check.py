@@ -34,4 +34,5 @@ with page("check") as workspace:
             view.show_by_hour(check.by_hour, "_busy", "Busy unit-hours per hour")
     st.subheader("Fitted values", anchor=False)
     view.edit_calibration(workspace)
-    link("data", "Correct today's plan, the bases or the roads")
+    link("fleet", "Correct today's units and shifts")
+    link("data", "Correct the bases or the roads")

@@ -2,19 +2,20 @@ import streamlit as st
 
 from emscore.analysis.comparison import compare
 from emscore.analysis.intervals import Estimate
+from emscore.fleet.naming import study_with
 from emscore.ui import charts
 from emscore.ui.charts import Series
-from emscore.ui.maps.layers import shade_change
+from emscore.ui.maps.canvas import Canvas
+from emscore.ui.maps.layers import draw_places, shade_change
 from emscore.ui.robustness import show_robustness
 from emscore.ui.widgets import figures
 from emscore.ui.widgets.downloads import download_table
 from emscore.ui.widgets.frame import page
+from emscore.ui.widgets.moves import show_moves
 from emscore.ui.widgets.navigation import link
 from emscore.ui.widgets.scenarios import (
-    canvas_for,
     choose_days,
     choose_scenarios,
-    draw_scenario,
     manage_scenarios,
     show_conditions,
 )
@@ -56,6 +57,8 @@ with page("compare") as workspace:
         by_name = {each.other.scenario.name: each for each in ranked}
         difference = by_name[st.selectbox("Look closer at", list(by_name))]
     other, colour = difference.other, dict(results)[difference.other]
+    st.subheader("Moves", anchor=False)
+    show_moves(study, difference.baseline.scenario, other.scenario)
     left, right = st.columns(2, gap="large")
     with left:
         figures.response_curves(study, results, "compare-curves")
@@ -65,9 +68,9 @@ with page("compare") as workspace:
     st.subheader("Who gains and who loses", anchor=False)
     left, right = st.columns([3, 2], gap="large")
     with left:
-        canvas = canvas_for(study.region, *scenarios)
+        canvas = Canvas(study_with(study, *scenarios).region)
         shade_change(canvas, difference)
-        draw_scenario(canvas, other.scenario, difference.baseline.scenario)
+        draw_places(canvas, other.scenario.plan, difference.baseline.scenario.plan)
         canvas.show("compare-map")
     with right:
         table = difference.by("district" if study.region.districts else "priority").dropna(
@@ -84,24 +87,17 @@ with page("compare") as workspace:
             rows, colour, f"Calls on time by {table.columns[0]} (points)", "compare-districts"
         )
 
-    left, right = st.columns(2, gap="large")
-    with left:
-        st.subheader("By hour", anchor=False)
-        charts.on_time_by_hour(
-            [Series(each.scenario.name, tint, each.by("hour")) for each, tint in results],
-            "compare-hours",
-        )
-    with right:
-        st.subheader("Workload", anchor=False)
-        charts.workloads(
-            [Series(each.scenario.name, tint, each.workload()) for each, tint in results],
-            "compare-workload",
-        )
+    st.subheader("By hour", anchor=False)
+    charts.on_time_by_hour(
+        [Series(each.scenario.name, tint, each.by("hour")) for each, tint in results],
+        "compare-hours",
+    )
+    figures.show_workloads(results, "compare-workload")
     with st.container(horizontal=True):
         download_table(
             "The figures", "comparison.csv", lambda: figures.figures_table(comparison.simulations)
         )
         download_table("Workload by base", "workload-by-base.csv", lambda: other.workload("base"))
-        download_table("Workload by ambulance", "workload-by-unit.csv", other.workload)
+        download_table("Workload by call sign", "workload-by-unit.csv", other.workload)
         download_table("Every simulated call", "calls.csv", lambda: other.calls)
     show_robustness(workspace, chosen, days)

@@ -30,7 +30,7 @@ with page("demand") as workspace:
     if log is None:
         st.info("This study has no incident log, so the map shows the zones' weights.")
         layers.shade_demand(canvas, study)
-        layers.draw_places(canvas, study.current.plan.peak_units)
+        layers.draw_places(canvas, study.current.plan)
         canvas.show("demand-map")
         st.stop()
 
@@ -53,12 +53,12 @@ with page("demand") as workspace:
             layers.shade_coverage(canvas, study, study.current.plan.peak_units)
         else:
             layers.shade_lateness(canvas, study, recorded, "Calls late, observed", rows)
-        layers.draw_places(canvas, study.current.plan.peak_units)
+        layers.draw_places(canvas, study.current.plan)
         st.caption(MAPS[shown])
         canvas.show("demand-map")
         if study.current_is_assumed:
             st.caption(
-                "The ambulances on the map are a default. Enter the real ones on the Data page."
+                "The ambulances on the map are a default. Enter the real ones on the Fleet page."
             )
     with right:
         st.metric(f"Calls, {date_range(log, log.days)}", f"{int(rows.sum()):,}")

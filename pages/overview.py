@@ -40,14 +40,14 @@ with page("overview") as workspace:
         shade_lateness(
             canvas, study, metrics_of(whole).responses, "Late, simulated on the whole log"
         )
-        draw_places(canvas, study.current.plan.peak_units)
+        draw_places(canvas, study.current.plan)
         canvas.show("overview-map")
     with right:
         st.subheader("What to try next", anchor=False)
         if study.current_is_assumed:
-            link("data", "Enter today's ambulances: this is a default")
+            link("fleet", "Enter today's ambulances: this is a default")
         if study.current_is_inferred:
-            link("data", "Check today's shifts: they are inferred from the log")
+            link("fleet", "Check today's shifts: they are inferred from the log")
         if weakest := weakest_district_sentence(today):
             st.markdown(markdown_text(weakest))
         link("demand", "See where and when calls come")

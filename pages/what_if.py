@@ -19,7 +19,7 @@ with page("what_if") as workspace:
     with right:
         shifts, conditions = st.tabs(["Shifts", "Conditions"])
         with shifts:
-            controls.edit_shifts(edits)
+            controls.edit_units(edits)
         with conditions:
             controls.edit_conditions(edits)
         baseline = view.choose_baseline(edits)
@@ -33,7 +33,7 @@ with page("what_if") as workspace:
     if workspace.study.log is None:
         headline.info("This study has no incident log, so it has coverage but no response times.")
         with board:
-            view.show_map(workspace, edits, tool, None)
+            view.show_map(edits, tool, None)
         st.stop()
 
     with headline:
@@ -45,6 +45,6 @@ with page("what_if") as workspace:
         )
         view.show_figures(edits, before, after)
     with board:
-        view.show_map(workspace, edits, tool, after if by_lateness else Difference(before, after))
+        view.show_map(edits, tool, after if by_lateness else Difference(before, after))
     with headline:
         figures.caveats(workspace, [after])

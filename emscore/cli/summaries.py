@@ -13,6 +13,7 @@ from emscore.methods.method import Method, Solution
 from emscore.model.errors import counted
 from emscore.model.study import Study
 from emscore.wording.figures import figure_rows, minutes_text, status_text
+from emscore.wording.moves import guess_caveat, instructions
 from emscore.wording.plans import posting_table, rules_text
 
 
@@ -45,7 +46,10 @@ def print_solution(study: Study, solution: Solution) -> None:
     say(f"{solution.objective_name}: {solution.objective:.6g}. That is no forecast: simulate it.")
     for note in (*solution.notes, *rules_text(study.region, solution.plan)):
         say(note)
-    _print_frame(posting_table(study.region, solution.plan))
+    _print_frame(posting_table(study, solution.plan))
+    if moves := instructions(study, study.current.plan, solution.plan):
+        for line in filter(None, [guess_caveat(study), *moves.values()]):
+            say(line)
 
 
 def print_simulations(results: Sequence[Simulation]) -> None:

@@ -1,18 +1,17 @@
 """Give any plan's units today's call signs, so that the fewest of today's units change."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import count
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from emscore.fleet.seats import seating
 from emscore.model.arrays import WEEK_MIN, Floats
-from emscore.model.plan import Plan
+from emscore.model.plan import Plan, Scenario
 from emscore.model.region import Region
 from emscore.model.study import Study
-from emscore.model.unit import Unit
+from emscore.model.unit import Unit, new_call_signs
 
 # Among matches that change equally many units: keep a crew's hours, then its base, then stay near.
 _CHANGE_COST, _COST_PER_HOUR, _MOVE_COST_MIN = 1e7, 1e3, 300
@@ -22,11 +21,17 @@ _QUARTER_HOURS = np.arange(0, WEEK_MIN, 15)
 def roster_of(study: Study, plan: Plan | None = None) -> tuple[Unit, ...]:
     """The plan's units in the order of their numbers; by default today's.
 
-    `study.region` must have the plan's bases, so a scenario's new sites too.
+    `study.region` must have the plan's bases, so a scenario's new sites too: see `study_with`.
     """
     if plan is None or plan == study.current.plan:
         return _own_units(study.current.plan, study.region)
     return plan.roster or renamed(_own_units(plan, study.region), roster_of(study), study.region)
+
+
+def study_with(study: Study, *scenarios: Scenario) -> Study:
+    """With the scenarios' new sites among its bases."""
+    sites = [site for scenario in scenarios for site in scenario.conditions.new_sites]
+    return replace(study, region=study.region.with_sites(sites)) if sites else study
 
 
 def renamed(units: Sequence[Unit], today: Sequence[Unit], region: Region) -> tuple[Unit, ...]:
@@ -40,11 +45,6 @@ def renamed(units: Sequence[Unit], today: Sequence[Unit], region: Region) -> tup
         else replace(unit, call_sign=next(fresh))
         for index, unit in enumerate(units)
     )
-
-
-def new_call_signs(taken: Sequence[Unit]) -> Iterator[str]:
-    names = {unit.call_sign for unit in taken}
-    return (name for number in count(1) if (name := f"New {number}") not in names)
 
 
 def _own_units(plan: Plan, region: Region) -> tuple[Unit, ...]:

@@ -8,7 +8,7 @@ from typing import Any
 from emscore.model.errors import InputError
 from emscore.model.plan import Conditions, Plan, Scenario
 from emscore.model.region import Region, Site
-from emscore.model.shifts import Shift, shifts_of, with_shifts
+from emscore.model.unit import Shift, Unit, new_call_signs
 
 Place = str | Site
 """A base's id, or a site that is to become a base."""
@@ -16,20 +16,20 @@ Place = str | Site
 
 @dataclass(frozen=True)
 class Draft:
+    """Before its bases can be edited, its plan needs named units: see `with_units`."""
+
     plan: Plan
-    shifts: tuple[Shift, ...]
-    """The plan's ambulances, in the rows that the planner wrote."""
     conditions: Conditions
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Draft":
-        return cls(scenario.plan, shifts_of(scenario.plan), scenario.conditions)
+        return cls(scenario.plan, scenario.conditions)
 
     @property
     def open_bases(self) -> set[str]:
         """Those with an ambulance at some hour, or to which a freed one may be sent."""
         rule = self.plan.redeployment
-        staffed = {shift.base for shift in self.shifts if shift.units}
+        staffed = set(self.plan.peak_units)
         return staffed if rule == "home" else staffed | set(rule.bases)
 
     def scenario(self, name: str) -> Scenario:
@@ -56,24 +56,19 @@ class Draft:
             district_factors=tuple(sorted(pair for pair in factors.items() if pair[1] != 1))
         )
 
-    def with_shifts(self, shifts: Sequence[Shift]) -> "Draft":
+    def with_units(self, units: Sequence[Unit]) -> "Draft":
         """A base that gets its first ambulance is also opened to a redeployment rule."""
-        plan = with_shifts(self.plan, shifts)
+        plan = self.plan.with_roster(units)
         if (rule := plan.redeployment) != "home":
             known = self.open_bases
-            opened = [shift.base for shift in shifts if shift.units and shift.base not in known]
-            rule = replace(rule, bases=(*rule.bases, *dict.fromkeys(opened)))
-        return replace(self, plan=replace(plan, redeployment=rule), shifts=tuple(shifts))
+            opened = [base for base in plan.peak_units if base not in known]
+            plan = replace(plan, redeployment=replace(rule, bases=(*rule.bases, *opened)))
+        return replace(self, plan=plan)
 
     def add(self, place: Place) -> "Draft":
         """One more ambulance there, all week."""
-        draft, base = self._with_place(place)
-        shifts = list(self.shifts)
-        for index, shift in enumerate(shifts):
-            if replace(shift, units=1, reserved=0) == Shift(base):
-                shifts[index] = replace(shift, units=shift.units + 1)
-                return draft.with_shifts(shifts)
-        return draft.with_shifts([*shifts, Shift(base)])
+        (draft, base), units = self._with_place(place), self.plan.roster
+        return draft.with_units([*units, Unit(next(new_call_signs(units)), (Shift(base),))])
 
     def move(self, base: str, place: Place) -> "Draft":
         """All the base's shifts go there, and so does its part in the plan's rules."""
@@ -82,7 +77,7 @@ class Draft:
 
     def close(self, base: str) -> "Draft":
         """Its ambulances are withdrawn, and no rule sends another there."""
-        if not any(shift.units and shift.base != base for shift in self.shifts):
+        if set(self.plan.peak_units) <= {base}:
             raise InputError("That is the last base with ambulances. Add another first.")
         return self._replace_base(base, None)
 
@@ -93,20 +88,7 @@ class Draft:
         return self.under(new_sites=sites), place.id
 
     def _replace_base(self, old: str, new: str | None) -> "Draft":
-        def successor(base: str | None) -> str | None:
-            return new if base == old else base
-
-        shifts = tuple(
-            replace(shift, base=base) for shift in self.shifts if (base := successor(shift.base))
-        )
-        guard, rule = self.plan.dispatch, self.plan.redeployment
-        if guard != "nearest":
-            guard = replace(guard, bases=tuple(map(successor, guard.bases)))
-        if rule != "home":
-            bases = tuple(dict.fromkeys(filter(None, map(successor, rule.bases))))
-            rule = replace(rule, bases=bases) if bases else "home"
-        plan = replace(with_shifts(self.plan, shifts), dispatch=guard, redeployment=rule)
-        return replace(self, plan=plan, shifts=shifts)
+        return replace(self, plan=self.plan.rebased(lambda base: new if base == old else base))
 
 
 @dataclass(frozen=True)

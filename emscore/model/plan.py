@@ -1,6 +1,6 @@
 """Plan: what a planner decides. Scenario: a named plan under stated conditions."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -12,7 +12,7 @@ from emscore.model.arrays import DAY_MIN, WEEK_HOURS
 from emscore.model.errors import InputError, some_of
 from emscore.model.limits import MOST_UNITS, check_limit
 from emscore.model.region import Region, Site
-from emscore.model.rules import CoverageRedeployment, GuardedDispatch
+from emscore.model.rules import CoverageRedeployment, GuardedDispatch, Successor
 from emscore.model.unit import Unit, week_edges
 
 
@@ -85,6 +85,20 @@ class Plan:
         first, *others = _counts_of(roster := tuple(units))
         return replace(self, postings=first.postings, periods=tuple(others), roster=roster)
 
+    def rebased(self, successor: Successor) -> "Plan":
+        """The named units and the rules follow each base together, so none is left behind."""
+        units = []
+        for unit in self.roster:
+            pairs = ((shift, successor(shift.base)) for shift in unit.shifts)
+            if shifts := tuple(replace(shift, base=base) for shift, base in pairs if base):
+                units.append(replace(unit, shifts=shifts))
+        guard, rule = self.dispatch, self.redeployment
+        return replace(
+            self.with_roster(units),
+            dispatch=guard if guard == "nearest" else guard.rebased(successor),
+            redeployment=rule if rule == "home" else rule.rebased(successor),
+        )
+
     @property
     def week(self) -> tuple[Period, ...]:
         """Every period of the week, the first included."""
@@ -113,14 +127,19 @@ class Plan:
         return max(sum(posting.units for posting in period.postings) for period in self.week)
 
     @property
+    def hours_by_base(self) -> dict[str, float]:
+        """Unit-hours a week."""
+        hours: defaultdict[str, float] = defaultdict(float)
+        ends = [*(period.start_hour for period in self.periods), WEEK_HOURS]
+        for period, end in zip(self.week, ends, strict=True):
+            for posting in period.postings:
+                hours[posting.base] += (end - period.start_hour) * posting.units
+        return dict(hours)
+
+    @property
     def mean_units(self) -> float:
         """The ambulances on duty, on average over the week."""
-        ends = [*(period.start_hour for period in self.periods), WEEK_HOURS]
-        return sum(
-            (end - period.start_hour) / WEEK_HOURS * posting.units
-            for period, end in zip(self.week, ends, strict=True)
-            for posting in period.postings
-        )
+        return sum(self.hours_by_base.values()) / WEEK_HOURS
 
     @property
     def usual_units(self) -> int:

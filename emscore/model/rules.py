@@ -1,10 +1,14 @@
 """The rules that a plan may carry, beyond 'send the nearest' and 'return home'."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from emscore.model.arrays import WEEK_HOURS
 from emscore.model.errors import InputError
+
+Successor = Callable[[str], str | None]
+"""The base that takes a base's place: itself as a rule, and None if it closes."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +26,9 @@ class GuardedDispatch:
     def __post_init__(self) -> None:
         if not self.bases or WEEK_HOURS % len(self.bases):
             raise InputError("A dispatch rule's slots must divide the week's 168 hours evenly.")
+
+    def rebased(self, successor: Successor) -> "GuardedDispatch":
+        return replace(self, bases=tuple(base and successor(base) for base in self.bases))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,3 +69,9 @@ class CoverageRedeployment:
             )
         if not set(self.priority_list) <= set(self.bases):
             raise InputError("A redeployment rule's priority list may name only the rule's bases.")
+
+    def rebased(self, successor: Successor) -> 'CoverageRedeployment | Literal["home"]':
+        """With no base left, units return home."""
+        bases = tuple(dict.fromkeys(filter(None, map(successor, self.bases))))
+        listed = tuple(filter(None, map(successor, self.priority_list)))
+        return replace(self, bases=bases, priority_list=listed) if bases else "home"

@@ -1,9 +1,10 @@
 """Unit: a call sign and its shifts. A shift has days, a start, a length and a base."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -130,6 +131,11 @@ def week_edges(units: Iterable[Unit]) -> Ints:
     """Monday 00:00, and each minute at which one of the units comes on, moves or goes off."""
     ends = [end for unit in units for duty in unit.duties for end in duty[:2]]
     return np.unique(np.array([0, *ends], dtype=np.int64) % WEEK_MIN)
+
+
+def new_call_signs(taken: Iterable[Unit]) -> Iterator[str]:
+    names = {unit.call_sign for unit in taken}
+    return (name for number in count(1) if (name := f"New {number}") not in names)
 
 
 def clock_text(minute: int) -> str:

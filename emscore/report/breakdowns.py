@@ -1,4 +1,4 @@
-"""Results by district and by base, with the small groups pooled."""
+"""Results by district, base and call sign, with the small groups pooled."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -114,3 +114,20 @@ def base_workload(result: Simulation) -> pd.DataFrame:
         return shown
     rest = {**whole_fleet(table[pooled]), "base": "", "name": "The quietest bases, together"}
     return pd.concat([shown, pd.DataFrame([rest])], ignore_index=True)
+
+
+def unit_workload(result: Simulation) -> pd.DataFrame:
+    """By call sign. The figures of the quietest are hidden."""
+    table = result.workload().set_index("call_sign")
+    figures = table[["busy_share", "transports_per_hour"]].copy()
+    figures[to_pool(table[["calls"]].to_numpy().T)] = np.nan
+    return table[["duty_hours"]].join(figures)
+
+
+def by_unit(sides: Sequence[Simulation]) -> dict[str, list[float]]:
+    """Each call sign's share of time on task on each side, the busiest first; NaN where hidden."""
+    shares = pd.concat(
+        [unit_workload(each)["busy_share"] for each in sides], axis=1, ignore_index=True
+    )
+    shares = shares.sort_values(len(sides) - 1, ascending=False)
+    return dict(zip(shares.index, shares.to_numpy().tolist(), strict=True))

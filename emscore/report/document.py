@@ -18,6 +18,7 @@ from emscore.report.disclosure import FEWEST_CALLS
 from emscore.report.findings import Findings
 from emscore.report.options import conditions_of, is_gain
 from emscore.wording import colours, figures, plans
+from emscore.wording.moves import NO_MOVES
 
 
 def report_html(findings: Findings, tints: Mapping[str, str] | None = None) -> str:
@@ -79,6 +80,7 @@ def _templates() -> Environment:
         "wording": figures,
         "plan_wording": plans,
         "colours": colours,
+        "no_moves": NO_MOVES,
         "fewest_calls": FEWEST_CALLS,
         "signed": _signed,
     }

@@ -11,13 +11,15 @@ import shapely
 from emscore.analysis.intervals import Estimate
 from emscore.analysis.results import Simulation, outcome_of
 from emscore.analysis.workload import whole_fleet
+from emscore.fleet.naming import roster_of
 from emscore.io.exports import csv_bytes, geojson_bytes, xlsx_bytes, zip_bytes
+from emscore.io.roster import roster_table
 from emscore.model.plan import Plan, Scenario
 from emscore.model.region import Geometry
 from emscore.model.standard import ON_TIME_TOLERANCE_MIN
 from emscore.model.study import Study
 from emscore.report import notes
-from emscore.report.breakdowns import base_workload
+from emscore.report.breakdowns import base_workload, unit_workload
 from emscore.report.disclosure import map_areas
 from emscore.report.findings import Findings
 from emscore.report.options import conditions_of
@@ -35,7 +37,9 @@ def tables(findings: Findings) -> dict[str, pd.DataFrame]:
         "districts": _districts,
         "moves": _moves,
         "postings": _postings,
+        "rosters": _rosters,
         "workload": _workload,
+        "unit_workload": _unit_workload,
         "check": lambda findings: findings.check.figures.to_dict("records"),
         "notes": _notes,
     }
@@ -170,8 +174,15 @@ def _moves(findings: Findings) -> Iterator[Row]:
     for option in findings.options:
         result = option.difference.other
         rules = notes.rules(outcome_of(result).study.region, result.scenario)
-        for period, moves in (*option.moves.items(), ("Rule", rules)):
-            yield from ({"plan": option.name, "period": period, "move": move} for move in moves)
+        for name, move in option.moves.items():
+            yield {"plan": option.name, "period": "All week", "move": move, "call_sign": name}
+        yield from ({"plan": option.name, "period": "Rule", "move": rule} for rule in rules)
+
+
+def _rosters(findings: Findings) -> Iterator[Row]:
+    for result in (findings.results[0], *(each.difference.other for each in findings.options)):
+        table = roster_table(roster_of(outcome_of(result).study, result.scenario.plan))
+        yield from ({"plan": result.scenario.name, **row} for row in table.to_dict("records"))
 
 
 def _postings(findings: Findings) -> Iterator[Row]:
@@ -201,6 +212,12 @@ def _workload(findings: Findings) -> Iterator[Row]:
         yield from (
             _which(result) | row for row in base_workload(result)[columns].to_dict("records")
         )
+
+
+def _unit_workload(findings: Findings) -> Iterator[Row]:
+    for result in findings.results:
+        rows = unit_workload(result).reset_index().to_dict("records")
+        yield from (_which(result) | row for row in rows)
 
 
 def _notes(findings: Findings) -> Iterator[Row]:

@@ -15,7 +15,7 @@ from emscore.model.plan import Scenario
 from emscore.model.progress import Progress
 from emscore.model.standard import Standard
 from emscore.model.study import Study
-from emscore.report.breakdowns import BaseResult, DistrictResult, by_base, by_district
+from emscore.report.breakdowns import BaseResult, DistrictResult, by_base, by_district, by_unit
 from emscore.report.disclosure import FEWEST_CALLS, Area, map_areas
 from emscore.report.options import Option, baseline_for
 from emscore.report.recommendation import Recommendation, recommend
@@ -71,6 +71,10 @@ class Findings:
     @cached_property
     def bases(self) -> list[BaseResult]:
         return by_base(self.sides)
+
+    @cached_property
+    def units(self) -> dict[str, list[float]]:
+        return by_unit(self.sides)
 
 
 def examine(

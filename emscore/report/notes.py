@@ -13,6 +13,7 @@ from emscore.model.study import Study
 from emscore.report.disclosure import without_small_counts
 from emscore.report.findings import Findings
 from emscore.simulation.trials import date_range
+from emscore.wording.moves import guess_caveat
 from emscore.wording.plans import rules_text, units_at
 
 POOLED = (
@@ -30,11 +31,8 @@ def cautions(findings: Findings) -> list[str]:
     """What a reader must know before acting on the recommendation."""
     study, log = findings.study, findings.study.require_log()
     found = [findings.check.caveat] if findings.check.caveat else []
-    if study.current_is_assumed:
-        found.append(
-            "Today's real deployment is not known. The starting point here is a default plan, so "
-            "a gain over it need not be a gain over today."
-        )
+    if (findings.options or study.current_is_assumed) and (caveat := guess_caveat(study)):
+        found.append(caveat)
     if findings.options and (not log.has_held_out_days or findings.draws.replay):
         found.append(
             "The test includes the days that plans are made from, so they may look better than "

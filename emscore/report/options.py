@@ -10,10 +10,8 @@ from emscore.analysis.intervals import Estimate
 from emscore.analysis.results import Simulation, outcome_of
 from emscore.model.plan import Scenario
 from emscore.model.standard import Standard
-from emscore.wording.moves import moves_by_period
+from emscore.wording.moves import instructions
 from emscore.wording.plans import conditions_text, unit_hours
-
-_MOST_ROSTER_MOVES = 40
 
 
 def baseline_for(today: Scenario, scenario: Scenario) -> Scenario:
@@ -71,16 +69,10 @@ class Option:
         return Estimate(*(two_digits(end) for end in ends if end is not None))
 
     @cached_property
-    def moves(self) -> dict[str, list[str]]:
+    def moves(self) -> dict[str, str]:
+        """By call sign."""
         before, after = self.difference.baseline, self.difference.other
-        region = outcome_of(after).study.region
-        return moves_by_period(region, before.scenario.plan, after.scenario.plan)
-
-    @property
-    def has_short_list(self) -> bool:
-        """Whether a board can read the moves one by one. Hourly rosters give thousands."""
-        lines = sum(max(len(moves), 1) for moves in self.moves.values())
-        return len(self.moves) == 1 or lines <= _MOST_ROSTER_MOVES
+        return instructions(outcome_of(after).study, before.scenario.plan, after.scenario.plan)
 
     @cached_property
     def gains(self) -> dict[str, Estimate]:

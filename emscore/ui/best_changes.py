@@ -7,10 +7,12 @@ from emscore.methods.search.few_moves import best_few_moves
 from emscore.model.plan import Scenario
 from emscore.model.progress import Progress
 from emscore.model.study import Study
+from emscore.ui.widgets.moves import show_guess_caveat
+from emscore.ui.widgets.navigation import link
 from emscore.ui.widgets.text import bullets, markdown_text
 from emscore.ui.widgets.waiting import derived
 from emscore.wording.figures import interval_text
-from emscore.wording.moves import moves_in_brief
+from emscore.wording.moves import instructions
 from emscore.workspace.workspace import Workspace
 
 _NAMES = ("The best single move", "The best two moves", "The best three moves")
@@ -19,6 +21,11 @@ _NAMES = ("The best single move", "The best two moves", "The best three moves")
 def show_best_changes(workspace: Workspace) -> None:
     study = workspace.study
     st.subheader("The best changes to make", anchor=False)
+    if study.current_is_assumed:
+        st.write("Advice names your ambulances, and the log does not.")
+        link("fleet", "Say how many ambulances you have, and where")
+        return
+    show_guess_caveat(study)
     differences = derived(
         workspace, "best changes", "Looking for them", lambda progress: _found(study, progress)
     )
@@ -32,8 +39,7 @@ def show_best_changes(workspace: Workspace) -> None:
             _card(workspace, difference)
     st.caption(
         "The same ambulances, at today's bases. The moves are chosen on new calls like the "
-        "training "
-        "days, and their gain is measured on the held-out days."
+        "training days, and their gain is measured on the held-out days."
     )
 
 
@@ -52,7 +58,8 @@ def _card(workspace: Workspace, difference: Difference) -> None:
     is_clear = gain.low is not None and gain.low > 0
     doubt = "" if is_clear else ":gray-badge[:material/help: May be chance] "
     st.markdown(doubt + markdown_text(interval_text(gain, _calls)))
-    bullets(moves_in_brief(workspace.study.region, workspace.study.current.plan, scenario.plan))
+    study = workspace.study
+    bullets(list(instructions(study, study.current.plan, scenario.plan).values()))
     is_saved = any(each.scenario.plan == scenario.plan for each in workspace.saved.values())
     st.space("stretch")
     if st.button(

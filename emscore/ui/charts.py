@@ -12,11 +12,11 @@ from emscore.analysis.intervals import Estimate
 from emscore.model.arrays import WEEK_HOURS, Bools
 from emscore.model.log import Log
 from emscore.model.standard import ON_TIME_TOLERANCE_MIN, Standard
+from emscore.model.unit import WEEKDAYS
 from emscore.simulation.responses import Responses
 from emscore.ui.widgets.text import chart_text
 from emscore.wording import colours
 from emscore.wording.figures import CLOCK_STARTS
-from emscore.wording.plans import WEEKDAYS
 
 _UTILISATIONS = {
     "Share of time on task": ("busy_share", ".0%"),
@@ -156,12 +156,17 @@ def workloads(tables: Sequence[Series], key: str) -> None:
     column, number_format = _UTILISATIONS[label]
     figure = go.Figure()
     for each in tables:
-        shares = np.sort(each.data[column].dropna())[::-1]
-        figure.add_trace(
-            line(each, np.arange(len(shares)) + 1, shares, mode="lines+markers", showlegend=True)
+        table = each.data.sort_values(column, ascending=False)
+        figure.add_bar(
+            x=table["call_sign"].map(chart_text),
+            y=table[column],
+            name=chart_text(each.name),
+            marker_color=each.colour,
+            showlegend=True,
         )
-    figure.update_yaxes(tickformat=number_format, rangemode="tozero")
-    show(figure, "Ambulances, from the busiest to the quietest", label, key, 284)
+    figure.update_xaxes(type="category")
+    figure.update_yaxes(tickformat=number_format, hoverformat=number_format)
+    show(figure, "Call sign", label, key, 340)
 
 
 def bounds(table: pd.DataFrame, colour: str, objective_name: str) -> None:

@@ -15,6 +15,7 @@ from emscore.analysis.sensitivity import gain_by_busy_fraction, gain_by_load
 from emscore.model.plan import RETURNING_HOME, Plan, Scenario
 from emscore.model.region import Base, Hospital, Region
 from emscore.model.rules import CoverageRedeployment
+from emscore.model.unit import WEEKDAYS
 from emscore.simulation.rules.adviser import advise, standing_table
 from emscore.ui import charts
 from emscore.ui.charts import Series
@@ -26,7 +27,6 @@ from emscore.ui.widgets.method_result import compared
 from emscore.ui.widgets.text import markdown_text, text_table
 from emscore.ui.widgets.waiting import derived
 from emscore.wording.figures import estimate_text, share_text
-from emscore.wording.plans import WEEKDAYS
 from emscore.workspace.runs import Run
 from emscore.workspace.workspace import Workspace
 

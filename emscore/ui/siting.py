@@ -44,7 +44,7 @@ def add_candidates(workspace: Workspace) -> None:
     with left:
         canvas = Canvas(region)
         shade_demand(canvas, study)
-        draw_places(canvas, study.current.plan.peak_units, candidates=True)
+        draw_places(canvas, study.current.plan, candidates=True)
         spot = canvas.show(f"candidates-{workspace.version}", 460, clickable=True)
     with right:
         if spot:

@@ -15,8 +15,8 @@ from emscore.methods.method import Solution
 from emscore.model.arrays import Bools
 from emscore.model.errors import counted
 from emscore.model.log import Log
+from emscore.model.unit import clock_text
 from emscore.wording.plans import (
-    clock_text,
     unit_hours,
     units_at,
     units_text,
@@ -116,8 +116,8 @@ def demand_sentence(log: Log, rows: Bools) -> str:
     rates = calls / hours
     return (
         f"About {two_digits(rates.sum()):,g} calls a day: from {rates.min():.1f} an hour at "
-        f"{clock_text(int(rates.argmin()))} to {rates.max():.1f} at "
-        f"{clock_text(int(rates.argmax()))}."
+        f"{clock_text(60 * int(rates.argmin()))} to {rates.max():.1f} at "
+        f"{clock_text(60 * int(rates.argmax()))}."
     )
 
 

@@ -1,105 +1,84 @@
-"""What changes from one plan to another, as moves of ambulances."""
+"""Advice as instructions: one line for each unit that changes."""
 
-from collections import Counter
+from collections.abc import Mapping, Sequence
 
-import numpy as np
-import pandas as pd
-from scipy.optimize import linear_sum_assignment
+from emscore.fleet.changes import Transfer, UnitChange, changes_between
+from emscore.io.shifts import base_labels, days_text
+from emscore.model.arrays import DAY_MIN
+from emscore.model.plan import Plan
+from emscore.model.study import Study
+from emscore.model.unit import EVERY_DAY, Shift, Unit, clock_text
 
-from emscore.model.arrays import WEEK_HOURS
-from emscore.model.errors import counted
-from emscore.model.plan import Period, Plan
-from emscore.model.region import Region
-from emscore.wording.plans import distinct_periods, plan_at
-
-_ADDED, _WITHDRAWN = "(added)", "(withdrawn)"
+NO_MOVES = "No ambulance changes its base or its shifts."
 
 
-def moves_table(region: Region, before: Plan, after: Plan) -> pd.DataFrame:
-    """The shortest moves that turn one plan's first period into the other's."""
-    change = np.array(
-        [after.units.get(base.id, 0) - before.units.get(base.id, 0) for base in region.bases]
-    )
-    sources, targets = (
-        np.repeat(np.arange(len(change)), each.clip(0)) for each in (-change, change)
-    )
-    minutes = np.nan_to_num(
-        region.minutes[np.ix_(region.base_nodes[sources], region.base_nodes[targets])]
-    )
-    moved, placed = linear_sum_assignment(minutes)
-    names = [base.name for base in region.bases]
-    moves = Counter(
-        (names[a], names[b]) for a, b in zip(sources[moved], targets[placed], strict=True)
-    )
-    moves.update((_ADDED, names[each]) for each in np.delete(targets, placed))
-    moves.update((names[each], _WITHDRAWN) for each in np.delete(sources, moved))
-    return pd.DataFrame(
-        [(*ends, count) for ends, count in moves.items()], columns=["From", "To", "Ambulances"]
-    )
+def instructions(study: Study, before: Plan, after: Plan) -> dict[str, str]:
+    """By call sign. `study.region` must have the bases of both plans."""
+    names, changes = base_labels(study.region), changes_between(study, before, after)
+    return {each.call_sign: instruction(each, names) + _doubt(study, each) for each in changes}
 
 
-def paired_periods(before: Plan, after: Plan) -> dict[str, tuple[Plan, Plan]]:
-    """Both plans' postings in each stretch of the week in which neither varies, by its label."""
-    starts = sorted({period.start_hour for period in (*before.week, *after.week)})
-    both = [
-        Period(hour, plan_at(before, hour).postings + plan_at(after, hour).postings)
-        for hour in starts
-    ]
-    stretches = distinct_periods(Plan(both[0].postings, periods=tuple(both[1:])))
-    return {
-        label if len(stretches) > 1 else "All week": (
-            plan_at(before, period.start_hour),
-            plan_at(after, period.start_hour),
+def guess_caveat(study: Study) -> str | None:
+    """What must stand beside any advice, where today's plan is not known."""
+    if study.current_is_assumed:
+        return (
+            "Today's real deployment is not known. The starting point here is a default plan, so "
+            "a gain over it need not be a gain over today."
         )
-        for label, period in stretches.items()
-    }
+    if study.inference and study.inference.units_roam:
+        return (
+            "Advice about moving these ambulances rests on a guess: they roam, and the log does "
+            "not show where they wait. Give the posting plan on the Fleet page."
+        )
+    return None
 
 
-def weekly_moves(region: Region, before: Plan, after: Plan) -> pd.DataFrame:
-    """The moves of all periods together, with the unit-hours that each moves, the largest first."""
-    starts = sorted({period.start_hour for period in (*before.week, *after.week)})
-    hours: Counter[tuple[str, str]] = Counter()
-    for start, length in zip(starts, np.diff([*starts, WEEK_HOURS]), strict=True):
-        moves = moves_table(region, plan_at(before, start), plan_at(after, start))
-        for source, target, count in moves.itertuples(index=False):
-            hours[source, target] += count * length
-    rows = [(*ends, round(total)) for ends, total in hours.most_common()]
-    return pd.DataFrame(rows, columns=["From", "To", "Unit-hours a week"])
+def instruction(change: UnitChange, names: Mapping[str, str]) -> str:
+    name, before, after = change.call_sign, change.before, change.after
+    if transfers := change.transfers:
+        return " ".join(_transfer(name, each, names) for each in transfers)
+    if before and after:
+        return f"Change {name} to {_work(after, names)}, from {_work(before, names)}."
+    if before:
+        return f"Withdraw {name}, {_work(before, names)}."
+    assert after is not None
+    return f"Add {name}, {_work(after, names)}."
 
 
-def moves_by_period(region: Region, before: Plan, after: Plan) -> dict[str, list[str]]:
-    return {label: _moves(region, *pair) for label, pair in paired_periods(before, after).items()}
-
-
-def moves_in_brief(region: Region, before: Plan, after: Plan) -> list[str]:
-    """With a roster, by the unit-hours a week that each moves."""
-    if not (before.periods or after.periods):
-        return _moves(region, before, after)
-    return [
-        _move(source, target, f"{counted(hours, 'unit-hour')} a week")
-        for source, target, hours in weekly_moves(region, before, after).itertuples(index=False)
-    ]
-
-
-def _move(source: str, target: str, amount: str) -> str:
-    if source == _ADDED:
-        return f"Add {amount} at {target}."
-    return (
-        f"Withdraw {amount} from {source}."
-        if target == _WITHDRAWN
-        else f"Move {amount} from {source} to {target}."
+def when_text(shifts: Sequence[Shift]) -> str:
+    """Such as 'Mon-Fri 09:00 to 17:00'."""
+    if [(shift.days, shift.length_min) for shift in shifts] == [(EVERY_DAY, DAY_MIN)]:
+        return "at all hours"
+    return " and ".join(
+        f"{days_text(shift.days).replace('Every', 'every')} {clock_text(shift.start_min)} to "
+        + clock_text(shift.start_min + shift.length_min)
+        for shift in shifts
     )
 
 
-def _moves(region: Region, before: Plan, after: Plan) -> list[str]:
-    moves = [
-        _move(source, target, counted(count, "ambulance"))
-        for source, target, count in moves_table(region, before, after).itertuples(index=False)
-    ]
-    for base in region.bases:
-        was, held = before.reserved.get(base.id, 0), after.reserved.get(base.id, 0)
-        if held != was:
-            units = counted(held, "ambulance") if held else "no ambulance"
-            instead = f", in place of {was}" if was else ""
-            moves.append(f"Reserve {units} at {base.name} for priority 1{instead}.")
-    return moves
+def _transfer(name: str, transfer: Transfer, names: Mapping[str, str]) -> str:
+    shift, subject = transfer.shifts[0], f"{name}, {when_text(transfer.shifts)},"
+    if shift.base == transfer.source:
+        verb = "Reserve" if shift.reserved else "Stop reserving"
+        return f"{verb} {subject} at {names[shift.base]} for priority 1."
+    move = f"Move {subject} from {names[transfer.source]} to {names[shift.base]}"
+    if shift.reserved == transfer.was_reserved:
+        return f"{move}."
+    return f"{move}, and {'reserve' if shift.reserved else 'stop reserving'} it for priority 1."
+
+
+def _work(unit: Unit, names: Mapping[str, str]) -> str:
+    places = dict.fromkeys((shift.base, shift.reserved) for shift in unit.shifts)
+    return "; ".join(
+        when_text([each for each in unit.shifts if (each.base, each.reserved) == (base, reserved)])
+        + f" at {names[base]}"
+        + (", reserved for priority 1" if reserved else "")
+        for base, reserved in places
+    )
+
+
+def _doubt(study: Study, change: UnitChange) -> str:
+    if study.inference is None or study.inference.units_roam:
+        return ""
+    guess = study.inference.guesses.get(change.call_sign)
+    return " Its base today is a guess." if guess and guess.base_sureness == "unsure" else ""

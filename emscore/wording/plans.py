@@ -1,18 +1,21 @@
 """Plans and conditions in words and tables."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from emscore.io.shifts import base_labels, shifts_table
+from emscore.fleet.naming import roster_of
+from emscore.io.roster import roster_table
+from emscore.io.shifts import base_labels
 from emscore.model.arrays import WEEK_HOURS, WEEK_MIN, Ints
 from emscore.model.errors import counted
 from emscore.model.plan import Conditions, Period, Plan
 from emscore.model.region import Region
-from emscore.model.shifts import shifts_of
+from emscore.model.study import Study
+from emscore.model.unit import WEEKDAYS, Unit, clock_text
 
-WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 MOST_PERIODS_LISTED = 8
 
 
@@ -65,13 +68,19 @@ def conditions_text(region: Region, conditions: Conditions) -> str:
     return ", ".join(parts)
 
 
-def posting_table(region: Region, plan: Plan) -> pd.DataFrame:
-    """A row for each base in use, and a column for each different period; if many, the shifts."""
-    if len(distinct_periods(plan)) > MOST_PERIODS_LISTED:
-        shifts = shifts_table(shifts_of(plan))
-        return shifts.assign(base=shifts["base"].map(base_labels(region))).rename(
-            columns=str.capitalize
-        )
+def roster_in_words(region: Region, units: Sequence[Unit]) -> pd.DataFrame:
+    """A row for each unit and shift, with the bases by name."""
+    table = roster_table(units)
+    table = table.assign(base=table["base"].map(base_labels(region)))
+    used = [name for name in table if (table[name] != "").any()]
+    return table[used].rename(columns={"unit": "call sign"}).rename(columns=str.capitalize)
+
+
+def posting_table(study: Study, plan: Plan) -> pd.DataFrame:
+    """The roster, or for a plan in counts a row for each base and a column for each period."""
+    region = study.region
+    if plan.roster or len(distinct_periods(plan)) > MOST_PERIODS_LISTED:
+        return roster_in_words(region, roster_of(study, plan))
     columns = {
         label: Plan(period.postings).units for label, period in distinct_periods(plan).items()
     }
@@ -101,11 +110,11 @@ def distinct_periods(plan: Plan) -> dict[str, Period]:
         day = [period for period in plan.week if period.start_hour < 24]
         # A night that runs past midnight is one period, not two.
         day = day[1:] if len(day) > 1 and day[0].postings == day[-1].postings else day
-        return {f"From {clock_text(period.start_hour)}": period for period in day}
+        return {f"From {clock_text(round(60 * period.start_hour))}": period for period in day}
     whole_days = all(period.start_hour % 24 == 0 for period in plan.week) and len(plan.week) == 7
     return {
         WEEKDAYS[int(period.start_hour // 24)]
-        + ("" if whole_days else f" {clock_text(period.start_hour)}"): period
+        + ("" if whole_days else f" {clock_text(round(60 * period.start_hour))}"): period
         for period in plan.week
     }
 
@@ -113,10 +122,6 @@ def distinct_periods(plan: Plan) -> dict[str, Period]:
 def plan_at(plan: Plan, hour: float) -> Plan:
     """The postings in force at an hour of the week."""
     return Plan([period for period in plan.week if period.start_hour <= hour][-1].postings)
-
-
-def clock_text(hour: float) -> str:
-    return f"{int(hour % 24):02}:{round(hour % 1 * 60):02}"
 
 
 def rules_text(region: Region, plan: Plan) -> list[str]:

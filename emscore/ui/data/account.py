@@ -38,7 +38,7 @@ def show_summary(assembled: Assembled) -> None:
     with left:
         canvas = Canvas(study.region)
         shade_demand(canvas, study)
-        draw_places(canvas, study.current.plan.peak_units, candidates=True)
+        draw_places(canvas, study.current.plan, candidates=True)
         canvas.show("data-map", 500)
     with right:
         if imported and (log := study.log):

@@ -9,7 +9,7 @@ from emscore.model.roads import Roads
 from emscore.model.study import Study
 from emscore.travel.roads.report import doubtful_places
 from emscore.ui.maps.canvas import Canvas
-from emscore.ui.maps.layers import draw_places, mark_doubts, mark_origins, shade_drive_times
+from emscore.ui.maps.layers import draw_places, mark_ill_served, mark_origins, shade_drive_times
 from emscore.ui.widgets.downloads import download_table
 from emscore.ui.widgets.text import bullets, text_table
 
@@ -53,7 +53,7 @@ def show_driving(study: Study) -> None:
         shade_drive_times(canvas, chosen, limit_min)
         draw_places(canvas, units)
         mark_origins(canvas, bases)
-        mark_doubts(canvas, study)
+        mark_ill_served(canvas, study)
         canvas.show("driving-map")
 
 

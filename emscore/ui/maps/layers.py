@@ -17,31 +17,34 @@ from emscore.travel.roads.shapes import drive_time_areas
 from emscore.ui.maps.canvas import Canvas, badge, swatch
 from emscore.wording import colours
 
+Key = tuple[Sequence[str], Sequence[str]]
+"""The colour and the label of each class."""
 _FEWEST_CALLS = 5
-_MOST_DOUBTS = 200
+_MOST_ILL_SERVED = 200
 _LATE_EDGES = (0.05, 0.1, 0.25, 0.5)
 _CHANGE_EDGES = (-0.05, -0.01, 0.01, 0.05)
 _INK, _RESERVED = "#222222", "#F0E442"
 _HOSPITAL = badge("H", 20, "#FFFFFF", ink="#B2182B", rim="#B2182B", square=True)
-_DOUBT = badge("!", 20, "#762A83")
+_ILL_SERVED = badge("!", 20, "#762A83")
 _EMPTY = badge("", 12, "#FFFFFF", rim=_INK)
+_HOLDING = badge("n", 20, _INK, rim=_RESERVED, square=True)
+_BASE_KINDS = {
+    1: (colours.BETTER, "Gains ambulances"),
+    0: (_INK, "Base, with its ambulances"),
+    -1: (colours.WORSE, "Loses ambulances"),
+}
 _CANDIDATE = badge("", 9, "#FFFFFF", rim="#888888", square=True)
 
 
 def _shades(
-    canvas: Canvas,
-    title: str,
-    values: Floats,
-    edges: Sequence[float],
-    palette: Sequence[str],
-    labels: Sequence[str],
-    missing: str = "",
+    canvas: Canvas, title: str, values: Floats, edges: Sequence[float], key: Key, missing: str = ""
 ) -> list[str]:
     """Each value's colour, with a line of legend. NaN is grey, and means `missing`."""
+    palette, labels = key
     entries = [(swatch(colour), label) for colour, label in zip(palette, labels, strict=False)]
-    canvas.explain(
-        title, entries + [(swatch(colours.NO_DATA), missing)] * bool(np.isnan(values).any())
-    )
+    if np.isnan(values).any():
+        entries.append((swatch(colours.NO_DATA), missing))
+    canvas.explain(title, entries)
     classes = np.digitize(np.nan_to_num(values), edges)
     return [
         colours.NO_DATA if np.isnan(value) else palette[each]
@@ -58,7 +61,7 @@ def shade_amounts(canvas: Canvas, amounts: Floats, title: str) -> None:
     busy = amounts[amounts > 0]
     marks = np.quantile(busy, [0.4, 0.7, 0.88, 0.97]) if len(busy) else [1]
     edges = sorted({float(f"{mark:.1g}") for mark in marks})
-    fills = _shades(canvas, title, amounts, edges, colours.DEMAND, _ranges(edges))
+    fills = _shades(canvas, title, amounts, edges, (colours.DEMAND, _ranges(edges)))
     canvas.zones(fills, [f"{title}: {amount:,.2f}" for amount in amounts])
 
 
@@ -84,7 +87,12 @@ def shade_lateness(
     share = np.where(calls >= _FEWEST_CALLS, late / calls.clip(min=1), np.nan)
     labels = _ranges([100 * edge for edge in _LATE_EDGES], "%")
     fills = _shades(
-        canvas, title, share, _LATE_EDGES, colours.LATENESS, labels, f"under {_FEWEST_CALLS} calls"
+        canvas,
+        title,
+        share,
+        _LATE_EDGES,
+        (colours.LATENESS, labels),
+        f"under {_FEWEST_CALLS} calls",
     )
     canvas.zones(
         fills,
@@ -112,8 +120,7 @@ def shade_coverage(
         title,
         in_reach.astype(float),
         (1, 2, 3),
-        colours.COVERAGE,
-        ["none", "1", "2", "3 or more"],
+        (colours.COVERAGE, ["none", "1", "2", "3 or more"]),
     )
     canvas.zones(fills, [f"{counted(int(each), 'ambulance')} in reach" for each in in_reach])
 
@@ -124,7 +131,7 @@ def shade_drive_times(canvas: Canvas, bases: Ints, limit_min: float) -> None:
     edges = [limit_min / 2, limit_min, 1.5 * limit_min]
     labels = _ranges(edges)
     minutes = region.base_minutes[bases].min(axis=0)
-    fills = _shades(canvas, title, minutes, edges, colours.DRIVE_TIME, labels)
+    fills = _shades(canvas, title, minutes, edges, (colours.DRIVE_TIME, labels))
     if region.roads is None:
         canvas.zones(fills, [f"{each:.1f} min" for each in minutes])
         return
@@ -141,16 +148,16 @@ def mark_origins(canvas: Canvas, bases: Sequence[int]) -> None:
         canvas.explain("", [(badge("★", 20, _RESERVED, ink=_INK), "Start of the drive")])
 
 
-def mark_doubts(canvas: Canvas, study: Study) -> None:
+def mark_ill_served(canvas: Canvas, study: Study) -> None:
     """The places that the roads serve badly, sites and busy zones first."""
     if (roads := study.region.roads) is None:
         return
-    places = doubtful_places(study.region, roads, study.zone_demand).head(_MOST_DOUBTS)
+    places = doubtful_places(study.region, roads, study.zone_demand).head(_MOST_ILL_SERVED)
     for place in places.itertuples():
         tip = f"{place.kind} {place.name}: {place.problem.lower()}"
-        canvas.marker(place.node, _DOUBT, 20, tip, "doubt", 3000)
+        canvas.marker(place.node, _ILL_SERVED, 20, tip, "doubt", 3000)
     if len(places):
-        canvas.explain("", [(_DOUBT, "Far from any road, or cut off")])
+        canvas.explain("", [(_ILL_SERVED, "Far from any road, or cut off")])
 
 
 def shade_change(canvas: Canvas, difference: Difference) -> None:
@@ -164,7 +171,9 @@ def shade_change(canvas: Canvas, difference: Difference) -> None:
     change = table["on_time"].where((table["low"] > 0) | (table["high"] < 0)).to_numpy()
     labels = ["5 or more worse", "1 to 5 worse", "within 1", "1 to 5 better", "5 or more better"]
     title = "Calls on time (percentage points)"
-    fills = _shades(canvas, title, change, _CHANGE_EDGES, colours.CHANGE, labels, "no clear change")
+    fills = _shades(
+        canvas, title, change, _CHANGE_EDGES, (colours.CHANGE, labels), "no clear change"
+    )
     tips = [
         f"{name}: " + ("no calls" if np.isnan(value) else f"{100 * value:+.1f} points")
         for name, value in table["on_time"].items()
@@ -176,51 +185,44 @@ def shade_change(canvas: Canvas, difference: Difference) -> None:
 
 
 def draw_places(
-    canvas: Canvas,
-    units: Mapping[str, int],
-    before: Mapping[str, int] | None = None,
-    *,
-    candidates: bool = False,
-    reserved: Mapping[str, int] | None = None,
+    canvas: Canvas, plan: Plan, before: Plan | None = None, *, candidates: bool = False
 ) -> None:
     """Districts, hospitals, and the bases with their units; coloured by change, given `before`."""
     canvas.districts()
-    shown: dict[str, str] = {}
+    shown: dict[str, str] = {"Hospital": _HOSPITAL} if canvas.region.hospitals else {}
     for hospital in canvas.region.hospitals:
         canvas.marker(hospital.node, _HOSPITAL, 20, f"Hospital: {hospital.name}", "hospital")
+    before = before or plan
+    units, units_before = plan.peak_units, before.peak_units
+    hours, hours_before = plan.hours_by_base, before.hours_by_base
+    held = {each.base for period in plan.week for each in period.postings if each.reserved}
     for base in canvas.region.bases:
-        now = units.get(base.id, 0)
-        was = now if before is None else before.get(base.id, 0)
+        now, was = units.get(base.id, 0), units_before.get(base.id, 0)
         tip = f"{base.name}: {counted(now, 'ambulance')}" + (f" (was {was})" if was != now else "")
         if now or was:
-            kinds = {
-                1: (colours.BETTER, "Gains ambulances"),
-                -1: (colours.WORSE, "Loses ambulances"),
-            }
-            fill, meaning = kinds.get(int(np.sign(now - was)), (_INK, "Base, with its ambulances"))
+            change = np.sign(round(hours.get(base.id, 0) - hours_before.get(base.id, 0), 6))
+            fill, meaning = _BASE_KINDS[int(change)]
             shown[meaning] = badge("n", 20, fill)
-            held = (reserved or {}).get(base.id, 0)
-            if held:
-                shown["Holds a reserved ambulance"] = badge(
-                    "n", 20, _INK, rim=_RESERVED, square=True
-                )
-            symbol = badge(str(now), 26, fill, rim=_RESERVED if held else "#FFF", square=bool(held))
-            tip += f", {held} reserved" * bool(held)
-            canvas.marker(base.node, symbol, 26, tip, "base", 1000 + 500 * (now != was))
+            if is_held := base.id in held:
+                shown["Holds a reserved ambulance"] = _HOLDING
+            symbol = badge(str(now), 26, fill, rim=_RESERVED if is_held else "#FFF", square=is_held)
+            tip += ", with a reserve" if is_held else ""
+            canvas.marker(base.node, symbol, 26, tip, "base", 1500 if change else 1000)
         elif base.status != "candidate":
             shown["Base with none"] = _EMPTY
             canvas.marker(base.node, _EMPTY, 12, tip, "empty-base")
         elif candidates:
             shown["Candidate site"] = _CANDIDATE
             canvas.marker(base.node, _CANDIDATE, 9, f"Candidate site: {base.name}", "candidate")
-    shown |= {"Hospital": _HOSPITAL} if canvas.region.hospitals else {}
     canvas.explain("", [(symbol, meaning) for meaning, symbol in sorted(shown.items())])
+    if plan.periods or before.periods:
+        canvas.explain("", [("", "Each number is the most on duty at once.")])
 
 
 def show_plan_map(study: Study, plan: Plan, before: Plan | None, key: str) -> None:
     canvas = Canvas(study.region)
-    shade_coverage(canvas, study, plan.units)
-    draw_places(canvas, plan.units, before.units if before else None, reserved=plan.reserved)
+    shade_coverage(canvas, study, plan.peak_units)
+    draw_places(canvas, plan, before)
     canvas.show(key)
 
 

@@ -35,17 +35,19 @@ def click(edits: Edits, tool: str, lat: float, lon: float) -> None:
     elif tool == MOVE:
         edits.lifted = base
     else:
-        edits.make(f"Closed {edits.name_of(base)}", lambda draft: draft.close(base))
+        edits.change_units(f"Closed {edits.name_of(base)}", lambda draft: draft.close(base))
 
 
 def _put(edits: Edits, place: Place, name: str) -> None:
     if (lifted := edits.lifted) is None:
-        edits.make(f"Added an ambulance at {name}, all week", lambda draft: draft.add(place))
+        edits.change_units(
+            f"Added an ambulance at {name}, all week", lambda draft: draft.add(place)
+        )
     elif lifted == place:
         edits.calm()
     else:
         text = f"Moved {edits.name_of(lifted)} to {name}"
-        edits.make(text, lambda draft: draft.move(lifted, place))
+        edits.change_units(text, lambda draft: draft.move(lifted, place))
 
 
 def _base_at(edits: Edits, lat: float, lon: float, preferred: Collection[str]) -> str | None:

@@ -1,21 +1,20 @@
-"""The shifts and the conditions. Each control shows the draft, and turns an entry into a change."""
+"""The units and the conditions. Each control shows the draft, and turns an entry into a change."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
 
-from emscore.io.shifts import days_text, hours_text
 from emscore.model.draft import Draft
-from emscore.model.errors import InputError, counted
-from emscore.model.shifts import Shift
+from emscore.model.errors import InputError
+from emscore.model.unit import Duty, Unit
 from emscore.ui.what_if.edits import Edits
-from emscore.ui.widgets.shifts import edited_shifts, shifts_editor
+from emscore.ui.widgets.roster import edited_units, roster_editor
 from emscore.ui.widgets.text import markdown_text
+from emscore.wording.moves import instructions
 
-_MOST_SHIFTS_NAMED = 3
+_MOST_UNITS_NAMED = 3
 
 
 @dataclass
@@ -23,59 +22,35 @@ class _Table:
     """An editor holds its edits against the rows it began with, and a new one loses its place."""
 
     turn: int
-    began_with: tuple[Shift, ...]
-    entered: tuple[Shift, ...]
+    began_with: tuple[Unit, ...]
+    entered: tuple[Unit, ...]
 
     @property
     def key(self) -> str:
         return f"what-if-shifts-{self.turn}"
 
 
-def edit_shifts(edits: Edits) -> None:
-    shifts, region = edits.draft.shifts, edits.shown_region
+def edit_units(edits: Edits) -> None:
+    units, study = edits.units, edits.shown_study
     table = st.session_state.get("what if table", _Table(0, (), ()))
-    if table.entered != shifts or table.key not in st.session_state:
-        table = st.session_state["what if table"] = _Table(table.turn + 1, shifts, shifts)
-    with_reserved = any(shift.reserved for shift in table.began_with)
-    rows = shifts_editor(region, table.began_with, table.key, with_reserved=with_reserved)
+    if table.entered != units or table.key not in st.session_state:
+        table = st.session_state["what if table"] = _Table(table.turn + 1, units, units)
+    rows = roster_editor(study.region, table.began_with, table.key)
     try:
-        entered = edited_shifts(region, rows)
-        if entered != shifts:
-            draft = edits.draft.with_shifts(entered)
-            draft.plan.check(region)
-            edits.make(_shifts_text(edits, shifts, entered), lambda _: draft)
+        entered = edited_units(study.region, rows)
+        if _work(entered) != _work(units):
+            draft = edits.draft.with_units(entered)
+            draft.plan.check(study.region)
+            lines = list(instructions(study, edits.draft.plan, draft.plan).values())
+            is_short = 0 < len(lines) <= _MOST_UNITS_NAMED
+            edits.make(" ".join(lines) if is_short else "Changed the roster", lambda _: draft)
             table.entered = entered
     except InputError as error:
         st.error(markdown_text(f"{error} Until then, the figures leave this entry out."))
 
 
-def _shifts_text(edits: Edits, before: Sequence[Shift], after: Sequence[Shift]) -> str:
-    def words(shift: Shift) -> str:
-        start, end = hours_text(shift)
-        held = f" ({shift.reserved} reserved)" * bool(shift.reserved)
-        return (
-            f"{shift.units}{held} at {edits.name_of(shift.base)}, "
-            f"{days_text(shift.days).replace('Every', 'every')} {start} to {end}"
-        )
-
-    gone, new = (
-        list((Counter(a) - Counter(b)).elements()) for a, b in ((before, after), (after, before))
-    )
-    if not 0 < len(gone + new) <= _MOST_SHIFTS_NAMED:
-        return f"Changed {counted(max(len(gone), len(new)), 'shift')}"
-    if len(gone) == len(new) == 1:
-        was = (
-            gone[0].units
-            if replace(gone[0], units=new[0].units, reserved=new[0].reserved) == new[0]
-            else words(gone[0])
-        )
-        return f"Shift: {words(new[0])} (was {was})"
-    return "; ".join(
-        [
-            *(f"Removed shift: {words(each)}" for each in gone),
-            *(f"New shift: {words(each)}" for each in new),
-        ]
-    )
+def _work(units: Sequence[Unit]) -> dict[str, tuple[Duty, ...]]:
+    return {unit.call_sign: unit.duties for unit in units}
 
 
 def edit_conditions(edits: Edits) -> None:

@@ -1,20 +1,22 @@
 """The changes made to a starting scenario. Each keeps the draft it led to, so Undo drops one."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from emscore.fleet.naming import roster_of
 from emscore.model.draft import Draft, Edit
 from emscore.model.errors import InputError
 from emscore.model.plan import Scenario
 from emscore.model.region import Region
+from emscore.model.study import Study
+from emscore.model.unit import Unit
 from emscore.simulation.conditions import check_conditions
 from emscore.workspace.workspace import Workspace
 
 
 @dataclass
 class Edits:
-    region: Region
-    """The study's own, without new sites."""
+    study: Study
     start: Scenario
     changes: list[Edit] = field(default_factory=list)
     refusal: str | None = None
@@ -30,9 +32,25 @@ class Edits:
         return self.changes[-1].draft if self.changes else self._first
 
     @property
+    def region(self) -> Region:
+        """The study's own, without new sites."""
+        return self.study.region
+
+    @property
     def shown_region(self) -> Region:
         """With every new site so far, in use or not."""
         return self.region.with_sites(self.draft.conditions.new_sites)
+
+    @property
+    def shown_study(self) -> Study:
+        return replace(self.study, region=self.shown_region)
+
+    @property
+    def units(self) -> tuple[Unit, ...]:
+        return roster_of(self.shown_study, self.draft.plan)
+
+    def change_units(self, text: str, edit: Callable[[Draft], Draft]) -> None:
+        self.make(text, lambda draft: edit(draft.with_units(self.units)))
 
     def name_of(self, base: str) -> str:
         region = self.shown_region
@@ -69,9 +87,9 @@ class Edits:
 def edits_of(workspace: Workspace, start: Scenario) -> Edits:
     """Each starting scenario has its own, which are stored with the study."""
     region = workspace.study.region
-    fresh = Edits(region, start, workspace.what_if.setdefault(start, []))
+    fresh = Edits(workspace.study, start, workspace.what_if.setdefault(start, []))
     edits: Edits = workspace.choices.setdefault(("what if", start), fresh)
-    edits.region = region
+    edits.study = workspace.study
     # The data may have changed under them. The latest that still fits is where work goes on.
     while edits.changes and (misfit := _misfit(region, edits.draft)):
         edits.undo()

@@ -15,7 +15,6 @@ from emscore.ui.what_if.edits import Edits
 from emscore.ui.widgets import figures
 from emscore.ui.widgets.frame import errors_shown
 from emscore.ui.widgets.navigation import link
-from emscore.ui.widgets.scenarios import draw_scenario
 from emscore.ui.widgets.text import markdown_text
 from emscore.ui.widgets.waiting import derived
 from emscore.wording.figures import achieved_text, standards_sentence
@@ -144,14 +143,9 @@ def choose_tool(edits: Edits) -> str:
     return tool
 
 
-def show_map(
-    workspace: Workspace, edits: Edits, tool: str, shading: Difference | Simulation | None
-) -> None:
+def show_map(edits: Edits, tool: str, shading: Difference | Simulation | None) -> None:
     """Shaded by a difference, by a simulation's late calls, or else by coverage."""
-    study, scenario = (
-        replace(workspace.study, region=edits.shown_region),
-        edits.draft.scenario(EDITED),
-    )
+    study, scenario = edits.shown_study, edits.draft.scenario(EDITED)
     canvas = Canvas(study.region)
     if isinstance(shading, Difference):
         layers.shade_change(canvas, shading)
@@ -159,7 +153,7 @@ def show_map(
         layers.shade_lateness(canvas, study, metrics_of(shading).responses, "Calls late")
     else:
         layers.shade_coverage(canvas, study, scenario.plan.peak_units)
-    draw_scenario(canvas, scenario, edits.start, candidates=True)
+    layers.draw_places(canvas, scenario.plan, edits.start.plan, candidates=True)
     canvas.show("what-if-map", 480, on_click=partial(clicks.click, edits, tool))
     st.caption(
         "A new site takes the driving times of the nearest zone, and is drawn at that zone's "

@@ -5,9 +5,11 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 import streamlit as st
 
+from emscore.fleet.naming import roster_of, study_with
 from emscore.io.exports import csv_bytes
 from emscore.io.plans import plan_json
-from emscore.model.plan import Plan, Scenario
+from emscore.io.roster import roster_csv
+from emscore.model.plan import Scenario
 from emscore.model.study import Study
 from emscore.report.exports import coverage_geojson, plans_geojson
 
@@ -30,8 +32,14 @@ def download_table(label: str, file_name: str, table: Callable[[], pd.DataFrame]
     download(label, file_name, lambda: csv_bytes(table()), file_name)
 
 
-def download_plan(plan: Plan, key: str) -> None:
-    download("Download the plan", "plan.json", lambda: plan_json(plan), key)
+def download_plan(study: Study, scenario: Scenario, key: str) -> None:
+    """As a plan file, which has its rules too, and as a roster."""
+
+    def roster() -> bytes:
+        return roster_csv(roster_of(study_with(study, scenario), scenario.plan))
+
+    download("Download the plan", "plan.json", lambda: plan_json(scenario.plan), key)
+    download("Download its roster", "roster.csv", roster, f"{key}-roster")
 
 
 def download_map_layers(study: Study, scenarios: Sequence[Scenario]) -> None:

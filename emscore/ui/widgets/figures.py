@@ -165,6 +165,14 @@ def gains_by_standard(difference: Difference, colour: str, key: str) -> None:
     st.caption("Bars are 95% intervals. A hollow dot may be chance.")
 
 
+def show_workloads(results: Sequence[tuple[Simulation, str]], key: str) -> None:
+    """Each result comes with its colour."""
+    st.subheader("Workload by call sign", anchor=False)
+    charts.workloads(
+        [Series(each.scenario.name, tint, each.workload()) for each, tint in results], key
+    )
+
+
 def figures_table(results: Sequence[Simulation]) -> pd.DataFrame:
     table = pd.DataFrame({each.scenario.name: figure_rows(each) for each in results})
     return table.rename_axis(" ").reset_index()

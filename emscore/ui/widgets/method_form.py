@@ -8,7 +8,6 @@ import streamlit as st
 from emscore.methods.contest import Measure, run_contest
 from emscore.methods.method import Family, Method
 from emscore.methods.registry import METHODS, solve
-from emscore.methods.search.search import SearchOptions
 from emscore.model.progress import Progress
 from emscore.ui.widgets.forms import options_form
 from emscore.workspace.runs import Run
@@ -20,7 +19,7 @@ MEASURES: dict[Measure, str] = {
     "mean_min": "Shortest mean response",
     "p90_min": "Shortest 90th percentile",
 }
-_SHARED_OPTIONS = ("units", "candidates", "bases", "keep_existing", "seed")
+_SHARED_OPTIONS = ("units", "keep_shifts", "candidates", "bases", "keep_existing", "seed")
 
 
 def usable_methods(workspace: Workspace, family: Family) -> list[Method]:
@@ -47,10 +46,9 @@ def choose_method(workspace: Workspace, page: str, methods: Sequence[Method]) ->
 def enter_options(
     workspace: Workspace, method: Method, start: Mapping[str, Any] | None = None
 ) -> dict[str, Any]:
-    """`start` holds the values to offer first, beside today's number of ambulances."""
+    """`start` holds the values to offer first, beside today's ambulances if they are constant."""
     today = workspace.study.current.plan
-    keeps_shifts = today.periods and issubclass(method.options, SearchOptions)
-    offered = {"units": None if keeps_shifts else today.usual_units, **(start or {})}
+    offered = {"units": None if today.periods else today.usual_units, **(start or {})}
     key = f"{id(workspace)}-{method.goal}-{offered}"
     workspace.choices[key] = options_form(method, workspace.choices.get(key, offered), key)
     return dict(workspace.choices[key])

@@ -10,19 +10,26 @@ from emscore.analysis.comparison import Comparison, compare
 from emscore.methods.contest import Contest
 from emscore.methods.method import FALLBACK_NOTE, fell_back
 from emscore.model.plan import Plan, Scenario
+from emscore.model.study import Study
 from emscore.ui import charts
 from emscore.ui.maps.layers import show_plan_map
 from emscore.ui.widgets import figures
 from emscore.ui.widgets.downloads import download_plan
 from emscore.ui.widgets.frame import errors_shown
 from emscore.ui.widgets.method_form import MEASURES
+from emscore.ui.widgets.moves import show_moves
 from emscore.ui.widgets.navigation import PAGES, link
 from emscore.ui.widgets.text import bullets, markdown_text, text_table
 from emscore.ui.widgets.waiting import derived, show_progress
 from emscore.wording import colours
 from emscore.wording.figures import minutes_text, share_text, status_text, yearly_gain_text
-from emscore.wording.moves import moves_table, paired_periods, weekly_moves
-from emscore.wording.plans import MOST_PERIODS_LISTED, posting_table, rules_text
+from emscore.wording.plans import (
+    MOST_PERIODS_LISTED,
+    distinct_periods,
+    plan_at,
+    posting_table,
+    rules_text,
+)
 from emscore.workspace.runs import Run
 from emscore.workspace.tasks import Task
 from emscore.workspace.workspace import Workspace
@@ -135,50 +142,35 @@ def show_run(
     left, right = st.columns([3, 2], gap="large")
     with left:
         st.subheader("What changes", anchor=False)
-        shown, before = _pick_period(workspace, page, plan)
-        show_plan_map(study, shown, before, f"{page}-map")
+        show_plan_map(study, *_pick_period(study, page, plan), f"{page}-map")
     with right:
-        _moves(workspace, plan, before, shown)
+        st.subheader("Moves", anchor=False)
+        show_moves(study, study.current, scenario)
         bullets(rules_text(study.region, plan))
         _keep(workspace, page, run, saved is not None)
     if comparison:
+        results = list(zip(comparison.simulations, (colours.CURRENT, colour), strict=True))
         left, right = st.columns(2, gap="large")
         with left:
-            results = list(zip(comparison.simulations, (colours.CURRENT, colour), strict=True))
             figures.response_curves(study, results, f"{page}-curves")
         with right:
             figures.gains_by_standard(comparison.differences[0], colour, f"{page}-gains")
+        figures.show_workloads(results, f"{page}-workload")
     _how_it_was_found(workspace, run, colour)
 
 
-def _pick_period(workspace: Workspace, page: str, plan: Plan) -> tuple[Plan, Plan]:
-    """One period as a plan, and what to set it against: today's ambulances at the same hour."""
-    periods = paired_periods(workspace.study.current.plan, plan)
+def _pick_period(study: Study, page: str, plan: Plan) -> tuple[Plan, Plan]:
+    """What to draw, and what to set it against. A plan of a few periods is drawn one at a time."""
+    periods, today = distinct_periods(plan), study.current.plan
+    if plan.roster or not 1 < len(periods) <= MOST_PERIODS_LISTED:
+        return plan, today
     labels = list(periods)
-    label, key = labels[0], f"{page}-period-{labels}"
-    if len(labels) > MOST_PERIODS_LISTED:
-        fullest = max(labels, key=lambda each: periods[each][0].fleet_size)
-        label = st.select_slider("Time of the week", labels, fullest, key=key)
-    elif len(labels) > 1:
-        label = st.segmented_control("Period", labels, default=label, required=True, key=key)
-    today, shown = periods[label]
-    if plan.periods and st.toggle(
-        "Show the moves from the period before, not from today", key=f"{page}-against"
-    ):
-        return shown, periods[labels[labels.index(label) - 1]][1]
-    return shown, today
-
-
-def _moves(workspace: Workspace, plan: Plan, before: Plan, shown: Plan) -> None:
-    region, today = workspace.study.region, workspace.study.current.plan
-    is_roster = len(paired_periods(today, plan)) > MOST_PERIODS_LISTED
-    st.subheader("Moves over the week" if is_roster else "Moves", anchor=False)
-    moves = weekly_moves(region, today, plan) if is_roster else moves_table(region, before, shown)
-    if moves.empty:
-        st.write("No ambulance changes its base.")
-        return
-    with st.container(height=400 if len(moves) > 9 else "content", border=False):
-        text_table(moves)
+    key = f"{page}-period-{labels}"
+    label = st.segmented_control("Period", labels, default=labels[0], required=True, key=key)
+    before = plan_at(today, periods[label].start_hour)
+    if st.toggle("Show the change from the period before, not from today", key=f"{page}-against"):
+        before = Plan(periods[labels[labels.index(label) - 1]].postings)
+    return Plan(periods[label].postings), before
 
 
 def _keep(workspace: Workspace, page: str, run: Run, is_saved: bool) -> None:
@@ -192,7 +184,8 @@ def _keep(workspace: Workspace, page: str, run: Run, is_saved: bool) -> None:
                 with errors_shown():
                     workspace.save(name, run.solution.plan, run.version)
                     st.rerun()
-    download_plan(run.solution.plan, f"{page}-download")
+    with st.container(horizontal=True):
+        download_plan(workspace.study, Scenario("", run.solution.plan), f"{page}-download")
 
 
 def _how_it_was_found(workspace: Workspace, run: Run, colour: str) -> None:
@@ -216,4 +209,4 @@ def _how_it_was_found(workspace: Workspace, run: Run, colour: str) -> None:
                 *solution.notes,
             ]
         )
-        text_table(posting_table(workspace.study.region, solution.plan))
+        text_table(posting_table(workspace.study, solution.plan))

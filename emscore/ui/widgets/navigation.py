@@ -17,6 +17,7 @@ PAGES = {
     for name, title, icon, question in (
         ("overview", "Overview", "dashboard", "How are we doing, and what should I try next?"),
         ("data", "Data", "upload_file", "Did it read my files correctly?"),
+        ("fleet", "Fleet", "badge", "Are these my units, bases and shifts?"),
         ("demand", "Demand", "map", "Where and when do calls come, and where are we late?"),
         ("check", "Model check", "fact_check", "Does the model reproduce what really happened?"),
         ("siting", "Base siting", "add_location_alt", "How many bases, and where?"),

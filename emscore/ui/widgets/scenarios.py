@@ -11,8 +11,6 @@ from emscore.io.plans import plan_for_region
 from emscore.model.errors import InputError
 from emscore.model.plan import Conditions, Plan, Scenario
 from emscore.model.region import Region
-from emscore.ui.maps.canvas import Canvas
-from emscore.ui.maps.layers import draw_places
 from emscore.ui.widgets.downloads import download_plan
 from emscore.ui.widgets.frame import errors_shown
 from emscore.ui.widgets.text import markdown_text
@@ -121,7 +119,8 @@ def _type_plan(workspace: Workspace) -> None:
 def _upload_plan(workspace: Workspace) -> None:
     turn = st.session_state.setdefault("plan uploads", 0)
     upload = st.file_uploader(
-        "Plan file: a saved plan, or a table with base and units", key=f"plan-upload-{turn}"
+        "Plan file: a roster, a saved plan, or a table with base and units",
+        key=f"plan-upload-{turn}",
     )
     if upload:
         plan = plan_for_region(File(upload.name, upload.getvalue()), workspace.study.region)
@@ -135,26 +134,10 @@ def _download_or_remove(workspace: Workspace) -> None:
     if workspace.scenarios[name].scenario.conditions != Conditions():
         st.caption("A plan file holds no conditions and no new sites. A saved study holds both.")
     with st.container(horizontal=True):
-        download_plan(workspace.scenarios[name].scenario.plan, "scenario-download")
+        download_plan(workspace.study, workspace.scenarios[name].scenario, "scenario-download")
         if st.button("Remove", disabled=name not in workspace.saved, icon=":material/delete:"):
             del workspace.saved[name]
             st.rerun()
-
-
-def canvas_for(region: Region, *scenarios: Scenario) -> Canvas:
-    """A map that knows the scenarios' new sites."""
-    return Canvas(
-        region.with_sites(site for each in scenarios for site in each.conditions.new_sites)
-    )
-
-
-def draw_scenario(
-    canvas: Canvas, scenario: Scenario, before: Scenario, *, candidates: bool = False
-) -> None:
-    """The bases, coloured by their change from `before`."""
-    draw_places(canvas, scenario.plan.peak_units, before.plan.peak_units, candidates=candidates)
-    if scenario.plan.periods or before.plan.periods:
-        canvas.explain("", [("", "Shifts vary: each number is the most on duty at once.")])
 
 
 def show_conditions(region: Region, scenarios: Sequence[Scenario]) -> None:

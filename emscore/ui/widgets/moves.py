@@ -1,0 +1,30 @@
+"""What a plan changes, as instructions by call sign."""
+
+import streamlit as st
+
+from emscore.fleet.naming import study_with
+from emscore.model.plan import Scenario
+from emscore.model.study import Study
+from emscore.ui.widgets.navigation import link
+from emscore.ui.widgets.text import bullets, markdown_text
+from emscore.wording.moves import NO_MOVES, guess_caveat, instructions
+
+_MOST_WITHOUT_SCROLLING = 8
+
+
+def show_moves(study: Study, before: Scenario, after: Scenario) -> None:
+    lines = list(instructions(study_with(study, before, after), before.plan, after.plan).values())
+    if not lines:
+        st.write(NO_MOVES)
+        return
+    show_guess_caveat(study)
+    with st.container(
+        height=380 if len(lines) > _MOST_WITHOUT_SCROLLING else "content", border=False
+    ):
+        bullets(lines)
+
+
+def show_guess_caveat(study: Study) -> None:
+    if caveat := guess_caveat(study):
+        st.warning(markdown_text(caveat), icon=":material/help:")
+        link("fleet", "Say where your ambulances wait")
