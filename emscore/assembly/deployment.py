@@ -1,7 +1,6 @@
 """Today's deployment: as given, as the log shows it, or a stated default."""
 
 import math
-from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import pandas as pd
@@ -10,13 +9,10 @@ from emscore.assembly.notes import Notes
 from emscore.assembly.roster import duty_by_unit, home_bases, roster_plan, usable_jobs
 from emscore.demand.load import mean_busy_units
 from emscore.demand.sites import apportion, nearest_demand
-from emscore.io.settings import ShiftSettings
-from emscore.io.shifts import parse_shifts
 from emscore.model.errors import InputError, counted
 from emscore.model.log import Log
 from emscore.model.plan import DEFAULT_PLAN, TODAYS_PLAN, Plan, Scenario
 from emscore.model.region import Region
-from emscore.model.shifts import with_shifts
 from emscore.model.study import Operations, zone_demand
 
 _USUAL_BUSY_SHARE = 0.4
@@ -27,18 +23,6 @@ _HIGHEST_BUSY_SHARE = 0.85
 class Deployment(NamedTuple):
     scenario: Scenario
     source: Literal["given", "inferred", "assumed"]
-
-
-def given_shifts(listed: Sequence[ShiftSettings], region: Region, notes: Notes) -> Deployment:
-    table = pd.DataFrame([each.model_dump() for each in listed], index=range(1, len(listed) + 1))
-    try:
-        plan = with_shifts(Plan(()), parse_shifts(table))
-        plan.check(region)
-    except InputError as error:
-        raise InputError(f"Today's shifts, which are on the Data page: {error}") from error
-    if any(base.units for base in region.bases):
-        notes.assumptions.append("Today's plan is the table of shifts, not the bases' units.")
-    return Deployment(Scenario(TODAYS_PLAN, plan), "given")
 
 
 def current_deployment(

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from emscore.assembly.calibration import calibrated
-from emscore.assembly.deployment import current_deployment, given_shifts
+from emscore.assembly.deployment import current_deployment
+from emscore.assembly.given_plan import given_plan
 from emscore.assembly.log import Calendar, build_log
 from emscore.assembly.nodes import Nodes
 from emscore.assembly.notes import Notes
@@ -162,7 +163,7 @@ def assemble(
         notes.warnings += [*imported.warnings, *_many_set_aside(imported)]
     elif weight is None:
         notes.assumptions.append("With no log and no weights, every zone has the same demand.")
-    study = _study(settings, region, log, jobs, notes)
+    study = _study(sources, region, log, jobs, notes)
     study = calibrated(study, settings, jobs, notes, progress.part(0.8, 1))
     study = replace(study, assumptions=tuple(notes.assumptions), warnings=tuple(notes.warnings))
     return Assembled(study, imported)
@@ -213,12 +214,13 @@ def _many_set_aside(imported: ImportedLog) -> list[str]:
 
 
 def _study(
-    settings: StudySettings,
+    sources: Sources,
     region: Region,
     log: Log | None,
     jobs: pd.DataFrame | None,
     notes: Notes,
 ) -> Study:
+    settings = sources.settings
     operations = Operations(
         **settings.operations.model_dump(exclude={"scene_min"}),
         return_speed=settings.travel.return_speed,
@@ -234,10 +236,9 @@ def _study(
         if log is not None and standard.priority and standard.priority not in log.calls.priority
     ]
     notes.warnings += road_warnings(region, zone_demand(region, log))
+    given = given_plan(settings, sources.files, region, notes)
     current, source = (
-        given_shifts(settings.shifts, region, notes)
-        if settings.shifts
-        else current_deployment(region, log, jobs, operations, notes)
+        (given, "given") if given else current_deployment(region, log, jobs, operations, notes)
     )
     return Study(
         name=settings.name,

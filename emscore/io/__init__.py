@@ -1,1 +1,1 @@
-"""Reading and writing files: logs, places, matrices, study files, plans and exports."""
+"""Reading and writing files: logs, places, matrices, study files, rosters and exports."""

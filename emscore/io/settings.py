@@ -103,6 +103,11 @@ class ShiftSettings(Section):
     reserved: int = 0
 
 
+class FleetSettings(Section):
+    roster: str | None = None
+    """Today's plan, in place of the shifts, the bases' units and the log."""
+
+
 class StudySettings(Section):
     name: str = "Untitled study"
     synthetic: bool = False
@@ -116,12 +121,13 @@ class StudySettings(Section):
     standards: list[StandardSettings] = []
     shifts: list[ShiftSettings] = []
     """Today's plan, in place of the bases' units."""
+    fleet: FleetSettings = FleetSettings()
 
     @property
     def file_names(self) -> list[str]:
         places = self.places
         named = [places.bases, places.hospitals, places.zones, places.districts, self.travel.matrix]
-        named.append(self.travel.roads)
+        named += [self.travel.roads, self.fleet.roster]
         return [*(self.incidents.files if self.incidents else []), *filter(None, named)]
 
 

@@ -1,7 +1,7 @@
 """Any table (CSV, spreadsheet, Parquet) as text cells, so that ids stay as they were written."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import PurePosixPath
@@ -20,6 +20,7 @@ from emscore.model.limits import MEGABYTE, MOST_CELLS, MOST_ROWS, MOST_UNPACKED_
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet"}
 _VALUE = re.compile(r"[-+(]?\d[\d.,:/ +\-TZ()]*(?:[AP]M)?", re.IGNORECASE)
 _TOTAL = r"(?i)(grand |sub ?)?(totals?|totaal|totale|sum|summe|gesamt)( ?\(.*\))?:?"
+HeaderTest = Callable[[Sequence[str]], bool]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,13 +49,16 @@ class Table:
         ]
         return marks[0] if len(marks) == 1 else None
 
-    def as_list(self) -> "Table":
-        """For a table whose every row must be right: no ragged row, no totals and no footer."""
+    def refuse_overlong(self) -> None:
         if self.overlong:
             raise InputError(
                 f"{self.name}, row {self.overlong[0]}: more cells than the header has columns. "
                 "Put quotes around values that contain the separator."
             )
+
+    def as_list(self) -> "Table":
+        """For a table whose every row must be right: no ragged row, no totals and no footer."""
+        self.refuse_overlong()
         cells = self.cells
         if len(cells) < 2 or cells.empty:
             return self
@@ -81,33 +85,38 @@ class Table:
         return replace(self, cells=cells[~extra], notes=(*self.notes, *notes))
 
 
-def read_table(file: File) -> Table:
+def read_table(file: File, is_header: HeaderTest | None = None) -> Table:
+    """`is_header` is for tables laid out by hand, whose shape does not show where they begin.
+
+    With it, a merged cell also counts in each place that it covers.
+    """
     file = gunzip(file) if is_gzip(file) else file
     if is_zip(file) and not is_workbook(file):
-        return _read_archive(file)
-    return _read_unpacked(file)
+        return _read_archive(file, is_header)
+    return _read_unpacked(file, is_header)
 
 
 def table_from_frame(name: str, frame: pd.DataFrame) -> Table:
     columns = [_column_text(frame.iloc[:, index]) for index in range(frame.shape[1])]
-    cells = pd.DataFrame(dict(zip(_distinct(list(frame.columns)), columns, strict=True)))
+    cells = pd.DataFrame(dict(zip(distinct_headers(list(frame.columns)), columns, strict=True)))
     return Table(name, cells.reindex(frame.index).set_axis(range(1, len(frame) + 1)))
 
 
-def _read_unpacked(file: File) -> Table:
+def _read_unpacked(file: File, is_header: HeaderTest | None) -> Table:
     if file.data.startswith(b"PAR1"):
         return _read_parquet(file)
     if is_workbook(file):
-        grids = read_sheets(file)
-        return _largest(file.name, {name: _headed(file.name, grids[name]) for name in grids})
-    table = _headed(file.name, read_delimited(file))
+        grids = read_sheets(file, fill_merged=is_header is not None)
+        tables = {name: _headed(file.name, grid, is_header) for name, grid in grids.items()}
+        return _largest(file.name, tables)
+    table = _headed(file.name, read_delimited(file), is_header)
     return replace(table, notes=(*table.notes, *file.encoding_notes))
 
 
-def _read_archive(file: File) -> Table:
+def _read_archive(file: File, is_header: HeaderTest | None) -> Table:
     tables: dict[str, Table] = {}
     for member in members(file, lambda name: PurePosixPath(name).suffix.lower() in _TABLE_SUFFIXES):
-        table = _read_unpacked(File(f"{file.name}/{member.name}", member.data))
+        table = _read_unpacked(File(f"{file.name}/{member.name}", member.data), is_header)
         sheets = {f"{member.name}/{name}": sheet for name, sheet in table.sheets.items()}
         tables |= sheets or {member.name: table}
         rows = sum(len(each.cells) for each in tables.values())
@@ -154,11 +163,12 @@ def _column_text(column: pd.Series) -> pd.Series:
     return column.astype(object).where(column.notna(), "").map(cell_text).astype("str")
 
 
-def _headed(name: str, grid: RawGrid) -> Table:
+def _headed(name: str, grid: RawGrid, is_header: HeaderTest | None) -> Table:
     if grid.cells.empty:
         raise _empty(name)
     head = grid.cells.head(HEAD_ROWS).to_numpy().tolist()
-    start = _header_row(head)
+    known = (index for index, cells in enumerate(head) if is_header and is_header(cells))
+    start = next(known, _header_row(head))
     notes = [f"{name}: skipped {counted(start, 'title row')} above the header."] if start else []
     width = min(grid.odd_widths.get(grid.cells.index[start], grid.width), len(head[start]))
     header, body = head[start][:width], grid.cells.iloc[start + 1 :]
@@ -167,7 +177,7 @@ def _headed(name: str, grid: RawGrid) -> Table:
         header, body = [""] * width, grid.cells.iloc[start:]
         notes.append(f"{name} has no header row, so its columns are named by number.")
     overlong = body.index[(body.iloc[:, width:] != "").any(axis=1)]
-    cells = body.iloc[:, :width].set_axis(_distinct(header), axis=1)
+    cells = body.iloc[:, :width].set_axis(distinct_headers(header), axis=1)
     unused = [
         column
         for column, title in zip(cells.columns, header, strict=True)
@@ -204,7 +214,7 @@ def _is_data(cells: list[str]) -> bool:
     )
 
 
-def _distinct(headers: Sequence[object]) -> list[str]:
+def distinct_headers(headers: Sequence[object]) -> list[str]:
     names: dict[str, None] = {}
     for number, header in enumerate(headers, 1):
         name = " ".join(str(header).split()) or f"column {number}"

@@ -29,6 +29,11 @@ def blanked(cells: pd.Series) -> pd.Series:
     return cells.mask(worded, "") if worded.any() else cells
 
 
+def undefused(text: str) -> str:
+    """Without the apostrophe that our own CSVs put before a name such as =A."""
+    return re.sub(r"^'(?=[-=+@])", "", text)
+
+
 def sample_of(cells: pd.Series, size: int = 300) -> pd.Series:
     """Filled cells from all through a column, by which to judge it."""
     sample = blanked(cells.iloc[:: max(1, len(cells) // (10 * size))])

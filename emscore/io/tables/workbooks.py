@@ -30,7 +30,7 @@ def is_workbook(file: File) -> bool:
     return any(name.startswith(("xl/", "content.xml")) for name in member_names(file))
 
 
-def read_sheets(file: File) -> dict[str, RawGrid]:
+def read_sheets(file: File, *, fill_merged: bool = False) -> dict[str, RawGrid]:
     """The visible sheets that hold anything, by name."""
     if is_zip(file):
         _check_extent(file)
@@ -48,9 +48,22 @@ def read_sheets(file: File) -> dict[str, RawGrid]:
                 cells = pd.DataFrame(
                     [[cell_text(cell) for cell in row] for row in sheet.to_python()], dtype="str"
                 )
+                if fill_merged:
+                    _fill_merged(cells, sheet)
                 cells.index += sheet.start[0] + 1
                 sheets[listed.name] = RawGrid(without_blank_rows(cells), sheet.width)
     return {name: grid for name, grid in sheets.items() if len(grid.cells)}
+
+
+def _fill_merged(cells: pd.DataFrame, sheet: python_calamine.CalamineSheet) -> None:
+    """A title, a heading or a remark runs across from the first column, and stays one cell."""
+    first_row, first_column = sheet.start or (0, 0)
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        row, column = top - first_row, left - first_column
+        is_heading = column == 0 and right > left
+        if 0 <= row < cells.shape[0] and 0 <= column < cells.shape[1] and not is_heading:
+            height, width = bottom - top + 1, right - left + 1
+            cells.iloc[row : row + height, column : column + width] = cells.iloc[row, column]
 
 
 def cell_text(value: object) -> str:

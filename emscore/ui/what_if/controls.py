@@ -7,7 +7,8 @@ from typing import Any
 
 import streamlit as st
 
-from emscore.io.shifts import days_text, hours_text
+from emscore.io.shifts import hours_text
+from emscore.io.times.week import days_text
 from emscore.model.draft import Draft
 from emscore.model.errors import InputError, counted
 from emscore.model.shifts import Shift
