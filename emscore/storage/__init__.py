@@ -7,13 +7,13 @@ from pathlib import Path
 from emscore.assembly.study import Sources, assemble
 from emscore.io.exports import write_file
 from emscore.io.files import File
-from emscore.io.plans import plan_csv, plan_for_region, plan_json
 from emscore.model.errors import InputError, some_of
 from emscore.model.plan import Plan, Scenario
 from emscore.model.progress import Progress
 from emscore.model.study import Study
 from emscore.storage.archive import SUFFIX, is_saved_study, pack, unpack
 from emscore.storage.manifest import SavedScenario
+from emscore.storage.plans import plan_csv, plan_for_region, plan_json
 from emscore.storage.saved import SavedStudy, as_saved
 
 
@@ -51,7 +51,7 @@ def _saved_at(path: str | Path) -> SavedStudy | None:
 
 
 def read_plan(path: str | Path, study: Study) -> Plan:
-    """Read a saved plan, or a table with base and units, and check it against the study."""
+    """Read a saved plan, a roster, or a table of base and units; and check it for the study."""
     return plan_for_region(File.at(path), study.region)
 
 

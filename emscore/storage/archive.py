@@ -36,12 +36,8 @@ def pack(saved: SavedStudy, extras: Mapping[str, bytes] | None = None) -> bytes:
         roles = files_by_role(sources.settings)
         tables = {role.member: sources.files[name].data for role, name in roles.items()}
         _zipped_files[sources] = _with_members(b"", tables)
-    manifest = manifest_json(
-        settings=sources.settings,
-        files={name: notes_of(file) for name, file in sources.files.items()},
-        outcome=saved.outcome,
-        scenarios=saved.scenarios,
-    )
+    files = {name: notes_of(file) for name, file in sources.files.items()}
+    manifest = manifest_json(Manifest(sources.settings, files, saved.outcome, saved.scenarios))
     return _with_members(_zipped_files[sources], {**(extras or {}), _MANIFEST: manifest})
 
 

@@ -8,9 +8,10 @@ from emscore.io import matrix, places
 from emscore.io.files import File
 from emscore.io.log.rows import FileRows
 from emscore.io.parsed import ParsedFile
+from emscore.io.roster.rows import RosterRows, read_rows
 from emscore.io.settings import StudySettings
 from emscore.storage import members
-from emscore.storage.manifest import FileNotes
+from emscore.storage.formats.study_1 import FileNotes
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,9 @@ class FileRole:
         if self.key == "matrix":
             read: Any = matrix.read_matrix(file)
             return self.restore(file.name, members.matrix_bytes(read), _notes(read))
+        if self.key == "roster":
+            read = read_rows(file)
+            return self.restore(file.name, members.roster_bytes(read), _notes(read))
         read = places.read_places(file, self.key.removesuffix("s"), crs)
         return self.restore(file.name, members.places_bytes(read), _notes(read))
 
@@ -40,6 +44,8 @@ class FileRole:
             return ParsedFile(name, data, members.read_log(data, notes))
         if self.key == "matrix":
             return ParsedFile(name, data, members.read_matrix(data, notes))
+        if self.key == "roster":
+            return ParsedFile(name, data, members.read_roster(data, notes))
         return ParsedFile(name, data, members.read_places(data, notes, self.key.removesuffix("s")))
 
 
@@ -50,6 +56,7 @@ _SINGLE = (
     FileRole("places", "districts", "districts.parquet"),
     FileRole("travel", "matrix", "matrix.parquet"),
     FileRole("travel", "roads", "roads"),
+    FileRole("fleet", "roster", "roster.json"),
 )
 
 
@@ -77,7 +84,7 @@ def notes_of(file: File) -> FileNotes:
     return _notes(file.contents) if isinstance(file, ParsedFile) else FileNotes(label=file.name)
 
 
-def _notes(contents: FileRows | places.Places | matrix.Matrix) -> FileNotes:
+def _notes(contents: FileRows | places.Places | matrix.Matrix | RosterRows) -> FileNotes:
     if isinstance(contents, FileRows):
         return members.log_notes(contents)
     ids = contents.ids if isinstance(contents, matrix.Matrix) else ()

@@ -1,75 +1,71 @@
 """study.json: everything in a saved study but its tables. docs/saved-studies.md describes it."""
 
 import json
+from collections.abc import Mapping
+from dataclasses import dataclass
 from importlib.metadata import version
-from typing import Any, Final, Literal
+from typing import Final
 
-from pydantic import Field
-
-from emscore.io.settings import Section, StudySettings, validated
+from emscore.io.settings import StudySettings, validated
 from emscore.model.errors import InputError
 from emscore.model.plan import Scenario
+from emscore.storage.conversion import fields_of, live_scenario, scenario_document, values_of
+from emscore.storage.formats import study_2
+from emscore.storage.formats.study_1 import FileNotes
+from emscore.storage.versions import STUDY, compact_json
 
 FORMAT: Final = "emscore-study"
-VERSION: Final = 1
-"""Raised by any release that adds to what is stored, the fields of settings and plans included."""
 
 
-class FileNotes(Section):
-    """How one of the study's files was read."""
-
-    label: str
-    """Its name in messages."""
-    warnings: tuple[str, ...] = ()
-    columns: dict[str, str] = Field(default_factory=dict)
-    """Of a log: field to header."""
-    day_first: bool | None = None
-    ids: tuple[str, ...] = ()
-    """Of a matrix: its rows, which are its columns too."""
-
-
-class Derived(Section):
+@dataclass(frozen=True, kw_only=True)
+class Derived:
     """What came of the files, so that another release need not guess alike to agree."""
 
     priorities: list[list[str]] | None
-    h3_resolution: int | None = Field(ge=3, le=11)
+    h3_resolution: int | None
     current: Scenario
     assumptions: tuple[str, ...]
     checks: dict[str, float]
     """Sums over the study, which show whether it was put together the same way again."""
 
 
-class SavedScenario(Section):
+@dataclass(frozen=True, kw_only=True)
+class SavedScenario:
     scenario: Scenario
-    colour: int | None = Field(default=None, ge=0)
+    colour: int | None = None
     """Its place in the dashboard's palette."""
     stale: bool = False
     """Whether it was made before the data last changed."""
 
 
-class Manifest(Section):
-    format: Literal["emscore-study"]
-    version: Literal[1]
-    written_by: str
+@dataclass(frozen=True)
+class Manifest:
     settings: StudySettings
-    files: dict[str, FileNotes]
+    files: Mapping[str, FileNotes]
     outcome: Derived | None
     """None while the files do not yet make a study."""
     scenarios: tuple[SavedScenario, ...]
 
 
-def manifest_json(**parts: Any) -> bytes:
-    manifest = Manifest(format=FORMAT, version=VERSION, written_by=version("emscore"), **parts)
-    document = manifest.model_dump(warnings=False)
-    text = json.dumps(document, default=plain_value, separators=(",", ":")).encode()
+def manifest_json(manifest: Manifest) -> bytes:
+    outcome = manifest.outcome
+    document = {
+        "format": FORMAT,
+        "version": STUDY.number,
+        "written_by": version("emscore"),
+        "settings": manifest.settings.model_dump(warnings=False),
+        "files": {name: notes.model_dump() for name, notes in manifest.files.items()},
+        "outcome": outcome
+        and fields_of(outcome, study_2.Outcome, current=scenario_document(outcome.current)),
+        "scenarios": [
+            fields_of(each, study_2.SavedScenario, scenario=scenario_document(each.scenario))
+            for each in manifest.scenarios
+        ],
+    }
+    text, source = compact_json(document), "The study cannot be saved"
     # What could not be opened again must not take the place of what can.
-    validated(Manifest, json.loads(text), "The study cannot be saved")
+    _live(STUDY.read(json.loads(text), source), source)
     return text
-
-
-def plain_value(value: Any) -> Any:
-    """For `json.dumps`: a date as text, and NumPy's values as Python's."""
-    return value.isoformat() if hasattr(value, "isoformat") else value.tolist()
 
 
 def parse_manifest(text: bytes, name: str) -> Manifest:
@@ -77,16 +73,30 @@ def parse_manifest(text: bytes, name: str) -> Manifest:
     document = json.loads(text)
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise not_a_study(name)
-    if isinstance(found := document.get("version"), int) and found > VERSION:
+    if STUDY.is_newer(document):
         raise InputError(
-            f"{name} was saved by a newer emscore, in format {found}; this one opens formats up "
-            f"to {VERSION}. Upgrade emscore to open it."
+            f"{name} was saved by a newer emscore, in format {document['version']}; this one "
+            f"opens formats up to {STUDY.number}. Upgrade emscore to open it."
         )
     try:
         json.dumps(document, ensure_ascii=False).encode()  # Refuses half a surrogate pair.
-        return validated(Manifest, document, "study.json")
+        return _live(STUDY.read(document, "study.json"), "study.json")
     except InputError as error:
         raise ValueError(str(error).rstrip(".")) from error
+
+
+def _live(stored: study_2.Manifest, source: str) -> Manifest:
+    outcome = None
+    if stored.outcome is not None:
+        outcome = Derived(
+            **values_of(stored.outcome, current=live_scenario(stored.outcome.current))
+        )
+    scenarios = tuple(
+        SavedScenario(**values_of(each, scenario=live_scenario(each.scenario)))
+        for each in stored.scenarios
+    )
+    settings = validated(StudySettings, stored.settings.model_dump(), source)
+    return Manifest(settings, stored.files, outcome, scenarios)
 
 
 def not_a_study(name: str) -> InputError:

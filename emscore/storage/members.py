@@ -1,4 +1,4 @@
-"""A log, a table of places and a matrix as they were read, to and from their stored forms.
+"""A log, places, a matrix and a roster as they were read, to and from their stored forms.
 
 Only the fields named here are stored. The readers raise `ValueError` where a form is damaged.
 """
@@ -18,10 +18,15 @@ from emscore.io.log.incidents import borrow_received
 from emscore.io.log.rows import FileRows
 from emscore.io.matrix import Matrix
 from emscore.io.places import MOST_PLACES, Places
+from emscore.io.roster.rows import MOST_ROSTER_ROWS, RosterRow, RosterRows
+from emscore.io.settings import validated
 from emscore.model.limits import MEGABYTE, MOST_ROWS
 from emscore.model.region import BaseStatus
-from emscore.storage.manifest import FileNotes
+from emscore.storage.conversion import fields_of, live_shift, values_of
+from emscore.storage.formats import plan_2, study_2
+from emscore.storage.formats.study_1 import FileNotes
 from emscore.storage.parquet import from_parquet, to_parquet
+from emscore.storage.versions import compact_json
 
 _TEXTS = ("id", "zone", "priority", "unit", "station", "hospital", "received_as_written")
 _TIMES = ["clock", "received", "dispatched", "en_route", "on_scene"]
@@ -157,6 +162,21 @@ def read_matrix(data: bytes, notes: FileNotes) -> Matrix:
         }
     )
     return Matrix(notes.label, notes.ids, minutes.reshape(count, count), notes.warnings)
+
+
+def roster_bytes(roster: RosterRows) -> bytes:
+    rows = [
+        fields_of(row, study_2.RosterRow, shift=fields_of(row.shift, plan_2.Shift))
+        for row in roster.rows
+    ]
+    return compact_json({"rows": rows})
+
+
+def read_roster(data: bytes, notes: FileNotes) -> RosterRows:
+    stored = validated(study_2.Roster, json.loads(data), "its contents").rows
+    _refuse({"no rows": not stored, "too many rows": len(stored) > MOST_ROSTER_ROWS})
+    rows = tuple(RosterRow(**values_of(row, shift=live_shift(row.shift))) for row in stored)
+    return RosterRows(notes.label, rows, notes.warnings)
 
 
 def _has_impossible_positions(rows: pd.DataFrame) -> bool:

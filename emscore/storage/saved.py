@@ -15,6 +15,7 @@ from emscore.io.files import File
 from emscore.io.log.importing import ImportedLog
 from emscore.io.parsed import ParsedFile
 from emscore.model.errors import InputError
+from emscore.model.plan import DEFAULT_PLAN
 from emscore.model.progress import Progress
 from emscore.model.study import Study
 from emscore.storage.file_roles import files_by_role, with_files
@@ -50,10 +51,24 @@ class SavedStudy:
                 "saved the study, so figures may differ from those shown then."
             )
             study = replace(study, warnings=(*study.warnings, warning))
-        else:
-            outcome.current.check(study.region)
-            study = replace(study, current=outcome.current, assumptions=outcome.assumptions)
+        # Proposed sites keep their ids when they move, and the plan would then be another.
+        if "base positions" not in changed:
+            study = _with_saved_plan(study, outcome)
         return replace(assembled, study=study)
+
+
+def _with_saved_plan(study: Study, outcome: Derived) -> Study:
+    """Today's plan stays the one that was saved, whatever this release would make of the log."""
+    outcome.current.check(study.region)
+    is_guess = study.current_is_assumed or study.current_is_inferred
+    is_assumed = outcome.current.name == DEFAULT_PLAN
+    return replace(
+        study,
+        current=outcome.current,
+        current_is_assumed=is_assumed,
+        current_is_inferred=is_guess and not is_assumed,
+        assumptions=outcome.assumptions,
+    )
 
 
 def as_saved(sources: Sources, imported: ImportedLog | None, study: Study | None) -> SavedStudy:

@@ -1,20 +1,27 @@
-"""Work that is not a scenario yet, and outlives the server all the same.
-
-Its stored form is no promise: a release that cannot read it starts without it.
-"""
+"""Work that is not a scenario yet, and outlives the server all the same."""
 
 import json
 import logging
-from dataclasses import asdict, dataclass, field, replace
-
-from pydantic import TypeAdapter
+from dataclasses import dataclass, field
 
 from emscore.methods.method import Solution
-from emscore.methods.registry import METHODS
-from emscore.model.draft import Edit
+from emscore.methods.registry import method_named
+from emscore.model.draft import Draft, Edit
 from emscore.model.errors import InputError
 from emscore.model.plan import Scenario
-from emscore.storage.manifest import plain_value
+from emscore.storage.conversion import (
+    Document,
+    conditions_document,
+    fields_of,
+    live_conditions,
+    live_plan,
+    live_scenario,
+    plan_document,
+    scenario_document,
+    values_of,
+)
+from emscore.storage.formats import unfinished_2
+from emscore.storage.versions import UNFINISHED, compact_json
 from emscore.workspace.runs import Run
 
 OLDER_DATA = -1
@@ -22,38 +29,65 @@ OLDER_DATA = -1
 
 
 @dataclass(frozen=True)
-class _Stored:
-    runs: dict[str, tuple[str, Solution, bool]]
-    """By page: the method, what it found, and whether the data has stayed the same since."""
-    what_if: list[tuple[Scenario, list[Edit]]]
-
-
-@dataclass(frozen=True)
 class Unfinished:
     runs: dict[str, Run] = field(default_factory=dict)
     what_if: dict[Scenario, list[Edit]] = field(default_factory=dict)
 
-    def to_json(self, version: int) -> bytes:
+    def to_json(self, data_version: int) -> bytes:
         """Of a ranking or a sweep, only the plan that won."""
-        runs = {
-            page: (run.method.name, run.solution, run.version == version)
-            for page, run in self.runs.items()
-        }
+        runs = {page: _run_document(run, data_version) for page, run in self.runs.items()}
         what_if = [
-            (start, [replace(each, setting=None) for each in changes])
-            for start, changes in self.what_if.items()
+            {"start": scenario_document(start), "edits": [_edit_document(each) for each in edits]}
+            for start, edits in self.what_if.items()
         ]
-        return json.dumps(asdict(_Stored(runs, what_if)), default=plain_value).encode()
+        return compact_json({"version": UNFINISHED.number, "runs": runs, "what_if": what_if})
 
     @classmethod
-    def from_json(cls, text: bytes, version: int) -> "Unfinished":
+    def from_json(cls, text: bytes, data_version: int) -> "Unfinished":
+        """Damage here is no reason to keep the study itself from opening."""
         try:
-            stored = TypeAdapter(_Stored).validate_python(json.loads(text))
-            runs = {
-                page: Run(METHODS[name], solution, version if is_fresh else OLDER_DATA)
-                for page, (name, solution, is_fresh) in stored.runs.items()
+            stored = UNFINISHED.read(dict(json.loads(text)), "unfinished.json")
+            runs = {page: _live_run(run, data_version) for page, run in stored.runs.items()}
+            what_if = {
+                live_scenario(each.start): [_live_edit(edit) for edit in each.edits]
+                for each in stored.what_if
             }
-        except (ValueError, KeyError, InputError):
-            logging.getLogger("emscore").warning("A study's last runs could not be restored.")
+        except (ValueError, TypeError, RecursionError, InputError) as error:
+            logging.getLogger("emscore").warning(
+                "A study's last runs and What if changes could not be restored. %s", error
+            )
             return cls()
-        return cls(runs, dict(stored.what_if))
+        return cls(runs, what_if)
+
+
+def _run_document(run: Run, data_version: int) -> Document:
+    solution = fields_of(
+        run.solution,
+        unfinished_2.Solution,
+        plan=plan_document(run.solution.plan),
+        trace=[dict(step) for step in run.solution.trace],
+    )
+    return {
+        "method": run.method.name,
+        "solution": solution,
+        "is_fresh": run.version == data_version,
+    }
+
+
+def _edit_document(edit: Edit) -> Document:
+    return {
+        "text": edit.text,
+        "plan": plan_document(edit.draft.plan),
+        "conditions": conditions_document(edit.draft.conditions),
+    }
+
+
+def _live_run(stored: unfinished_2.Run, data_version: int) -> Run:
+    solution = Solution(**values_of(stored.solution, plan=live_plan(stored.solution.plan)))
+    version = data_version if stored.is_fresh else OLDER_DATA
+    return Run(method_named(stored.method), solution, version)
+
+
+def _live_edit(stored: unfinished_2.Edit) -> Edit:
+    scenario = Scenario(stored.text, live_plan(stored.plan), live_conditions(stored.conditions))
+    return Edit(stored.text, Draft.of(scenario))

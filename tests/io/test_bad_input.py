@@ -21,11 +21,11 @@ from emscore import InputError, Plan
 from emscore.io.files import File
 from emscore.io.matrix import read_matrix
 from emscore.io.places import read_places
-from emscore.io.plans import parse_plan, plan_json
 from emscore.io.settings import read_settings
 from emscore.io.tables import archives
 from emscore.io.tables.reading import read_table
 from emscore.model import limits
+from emscore.storage.plans import parse_plan, plan_json
 from tests.builders import random_study
 from tests.files import BASES, csv_file, incidents, read_log, workbook, zip_file
 

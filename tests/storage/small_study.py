@@ -1,7 +1,7 @@
 """A small study with every kind of content, and the script that saves it as the fixture.
 
-`python -m tests.storage.small_study` writes the fixture of the current format. Once a format has
-been released, its fixture must never be written again: raise the version instead.
+`python -m tests.storage.small_study` writes the fixtures of the current formats. Once a format has
+been released, its fixtures must never be written again: raise the version instead.
 """
 
 import json
@@ -13,8 +13,13 @@ import numpy as np
 import pandas as pd
 
 import emscore
-from emscore import Conditions, Period, Plan, Posting, Scenario
-from emscore.storage.manifest import VERSION
+from emscore import Conditions, Period, Plan, Posting, Scenario, Shift, Unit
+from emscore.methods.registry import METHODS
+from emscore.model.draft import Draft, Edit
+from emscore.storage.versions import PLAN, UNFINISHED
+from emscore.storage.versions import STUDY as STUDY_FORMAT
+from emscore.workspace.runs import Run
+from emscore.workspace.unfinished import Unfinished
 from tests.files import BASES, incidents
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -61,6 +66,19 @@ SCENARIOS = (
         ),
     ),
 )
+ROSTER = """Call sign,Station,Crew,Days,From,To,Type,Reserved
+007,North,Zebulon Quirk,Every day,07:00,07:00,ALS,
+M2,süd,Zebulon Quirk,Mon-Fri,08:00,20:00,BLS,yes
+,North,Zebulon Quirk,Sun,22:00,06:00,,
+Drawn up by Zebulon Quirk,,,,,,,
+"""
+UNITS = (
+    Unit("007", (Shift("007", start_min=420),), "ALS"),
+    Unit(
+        "M2", (Shift("008", (0, 1, 2, 3, 4), 480, 720, True), Shift("007", (6,), 1320, 480)), "BLS"
+    ),
+)
+NAMED = Scenario("Named", SCENARIOS[1].plan.with_roster([UNITS[0].moved("007", "008"), UNITS[1]]))
 
 
 def _district(name, west, east):
@@ -69,7 +87,7 @@ def _district(name, west, east):
     return {"type": "Feature", "properties": {"name": name}, "geometry": geometry}
 
 
-def write_sources(folder, *, with_matrix=False):
+def write_sources(folder, *, with_matrix=False, with_roster=False):
     """160 calls in two files that overlap by 10, and 4 rows of a fire engine."""
     log = incidents(164).assign(**PRIVATE)
     log["priority"] = log["priority"].map(CODES)
@@ -88,6 +106,9 @@ def write_sources(folder, *, with_matrix=False):
         minutes = [[1, 5, 9.5], [5.25, 1, 4], [9, 4, 1]]
         pd.DataFrame(minutes, [*"NMS"], [*"NMS"]).to_csv(folder / "minutes.csv", index_label="from")
         more = 'zones = "zones.csv"\n[travel]\nmatrix = "minutes.csv"\n'
+    if with_roster:
+        (folder / "roster.csv").write_text(ROSTER, encoding="utf-8")
+        more += '[fleet]\nroster = "roster.csv"\n'
     (folder / "study.toml").write_text(STUDY + more + STANDARDS)
     return folder / "study.toml"
 
@@ -103,15 +124,30 @@ def figures(study):
 
 
 def write_fixtures():
-    FIXTURES.mkdir(exist_ok=True)
-    for kind in ("distance", "matrix"):
-        path = FIXTURES / f"format-{VERSION}-{kind}.emscore"
-        with tempfile.TemporaryDirectory() as folder:
-            source = write_sources(Path(folder), with_matrix=kind == "matrix")
-            emscore.save_study(source, path, scenarios=SCENARIOS)
-            # From the files themselves, not from what was saved.
-            expected = figures(replace(emscore.load_study(source), scenarios=SCENARIOS))
-        path.with_suffix(".json").write_text(json.dumps(expected, indent=2) + "\n")
+    path = FIXTURES / f"format-{STUDY_FORMAT.number}-roster.emscore"
+    scenarios = (*SCENARIOS, NAMED)
+    with tempfile.TemporaryDirectory() as folder:
+        source = write_sources(Path(folder), with_matrix=True, with_roster=True)
+        emscore.save_study(source, path, scenarios=scenarios)
+        # From the files themselves, not from what was saved.
+        expected = figures(replace(emscore.load_study(source), scenarios=scenarios))
+    path.with_suffix(".json").write_text(json.dumps(expected, indent=2) + "\n")
+    emscore.write_plan(NAMED.plan, FIXTURES / f"plan-{PLAN.number}.json")
+    (FIXTURES / f"unfinished-{UNFINISHED.number}.json").write_bytes(unfinished_work().to_json(1))
+
+
+def unfinished_work():
+    solution = emscore.Solution(
+        plan=NAMED.plan,
+        status="time-limit",
+        objective=0.9,
+        objective_name="On time",
+        bound=float("inf"),
+        trace=({"step": 1, "base": "008"},),
+        notes=("Stopped early.",),
+    )
+    edits = [Edit(each.name, Draft.of(each)) for each in (SCENARIOS[2], NAMED)]
+    return Unfinished({"allocation": Run(METHODS["mexclp"], solution, 1)}, {NAMED: edits})
 
 
 if __name__ == "__main__":

@@ -66,7 +66,7 @@ def with_column(table, name, values):
 
 
 def test_a_newer_file_asks_for_an_upgrade(saved_file):
-    newer = with_manifest(saved_file, lambda manifest: manifest.update(version=2, more="things"))
+    newer = with_manifest(saved_file, lambda manifest: manifest.update(version=3, more="things"))
     refused(newer, "saved by a newer emscore.*Upgrade")
 
 
@@ -171,14 +171,15 @@ def test_fuzzed_bytes(saved_file):
 def test_fuzzed_values(saved_file):
     rng, members, outcomes = random.Random(2), members_of(saved_file), []
     for _ in range(ROUNDS):
-        holder = document = json.loads(members["study.json"])
+        (name,) = rng.choices(["study.json", "roster.json"], [4, 1])
+        holder = document = json.loads(members[name])
         while True:
             key = rng.choice(list(holder) if isinstance(holder, dict) else range(len(holder)))
             if not (isinstance(holder[key], dict | list) and holder[key] and rng.random() < 0.9):
                 break
             holder = holder[key]
         holder[key] = rng.choice(ODD_VALUES)
-        outcomes.append(opens(zipped(members | {"study.json": json.dumps(document)})))
+        outcomes.append(opens(zipped(members | {name: json.dumps(document)})))
 
     def with_odd_cells(table):
         field = rng.choice(list(table.schema))
@@ -192,7 +193,7 @@ def test_fuzzed_values(saved_file):
         cells = [value if rng.random() < share else each for each in table[field.name].to_pylist()]
         return with_column(table, field.name, pa.array(cells, field.type))
 
-    for name in rng.choices([name for name in members if name != "study.json"], k=ROUNDS):
+    for name in rng.choices([name for name in members if name.endswith(".parquet")], k=ROUNDS):
         changed = with_table(saved_file, with_odd_cells, name, use_dictionary=False)
         outcomes.append(opens(zipped(changed)))
     assert set(outcomes) == {True, False}

@@ -6,10 +6,10 @@ import pandas as pd
 import streamlit as st
 
 from emscore.io.exports import csv_bytes
-from emscore.io.plans import plan_json
 from emscore.model.plan import Plan, Scenario
 from emscore.model.study import Study
 from emscore.report.exports import coverage_geojson, plans_geojson
+from emscore.storage.plans import plan_json
 
 
 def download(

@@ -1,0 +1,38 @@
+"""Plans and scenarios, version 2: a plan may name its units."""
+
+from typing import Literal
+
+from emscore.storage.formats import plan_1
+from emscore.storage.formats.record import Record
+
+
+class Shift(Record):
+    base: str
+    days: tuple[int, ...]
+    start_min: int
+    length_min: int
+    reserved: bool = False
+
+
+class Unit(Record):
+    call_sign: str
+    shifts: tuple[Shift, ...]
+    type: str = ""
+
+
+class Plan(plan_1.Plan):
+    roster: tuple[Unit, ...] = ()
+
+
+class PlanFile(Plan):
+    format: Literal["emscore-plan"]
+    version: Literal[2]
+
+
+class Scenario(plan_1.Scenario):
+    plan: Plan
+
+
+def upgrade(old: plan_1.PlanFile) -> PlanFile:
+    """The plan stays in counts, and so is simulated as it was."""
+    return PlanFile.model_validate(old.model_dump() | {"version": 2})

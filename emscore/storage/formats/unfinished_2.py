@@ -1,0 +1,61 @@
+"""unfinished.json, version 2: plans may name their units."""
+
+from typing import Literal
+
+from emscore.storage.formats import unfinished_1
+from emscore.storage.formats.plan_1 import Conditions
+from emscore.storage.formats.plan_2 import Plan, Scenario
+from emscore.storage.formats.record import Record
+
+
+class Solution(unfinished_1.Solution):
+    plan: Plan
+
+
+class Run(Record):
+    method: str
+    solution: Solution
+    is_fresh: bool
+    """Whether the data has stayed the same since."""
+
+
+class Edit(Record):
+    text: str
+    plan: Plan
+    conditions: Conditions
+
+
+class WhatIf(Record):
+    start: Scenario
+    edits: tuple[Edit, ...]
+
+
+class Unfinished(Record):
+    version: Literal[2]
+    runs: dict[str, Run]
+    """By page."""
+    what_if: tuple[WhatIf, ...]
+
+
+def upgrade(old: unfinished_1.Unfinished) -> Unfinished:
+    """A draft's rows of shifts are left behind: its plan holds their counts."""
+    values = old.model_dump()
+    runs = {
+        page: {"method": method, "solution": solution, "is_fresh": is_fresh}
+        for page, (method, solution, is_fresh) in values["runs"].items()
+    }
+    what_if = [
+        {
+            "start": start,
+            "edits": [
+                {
+                    "text": change["text"],
+                    "plan": change["draft"]["plan"],
+                    "conditions": change["draft"]["conditions"],
+                }
+                for change in changes
+            ],
+        }
+        for start, changes in values["what_if"]
+    ]
+    return Unfinished.model_validate({"version": 2, "runs": runs, "what_if": what_if})

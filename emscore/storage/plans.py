@@ -1,0 +1,152 @@
+"""Plans on disk: a saved plan (JSON), a roster, or a table with base, units and reserved."""
+
+import json
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from emscore.io.exports import csv_bytes
+from emscore.io.files import File
+from emscore.io.roster import read_roster, roster_csv
+from emscore.io.roster.columns import COUNT_WORDS, has_shifts, is_header, roster_columns
+from emscore.io.tables.columns import match_columns
+from emscore.io.tables.reading import Table, read_table
+from emscore.io.tables.sheets import one_sheet
+from emscore.io.tables.values import amounts, look_up, undefused
+from emscore.model.arrays import WEEK_HOURS
+from emscore.model.errors import InputError, some_of
+from emscore.model.plan import Plan, Posting
+from emscore.model.region import Region
+from emscore.storage.conversion import live_plan, plan_document
+from emscore.storage.versions import PLAN
+
+FORMAT = "emscore-plan"
+_BEFORE_TEXT = b" \t\r\n\x00\xef\xbb\xbf\xfe\xff"
+_BESIDE_A_ROSTER = re.compile("(?i)^(?!.*plan).*(base|station|site|summary|total)")
+_WORDS = {
+    "base": [r"^(base|station|site|post)( id| no| number| code)?$", r"^id$|\bid$", r"name$"],
+    "units": COUNT_WORDS,
+    "reserved": [r"\breserved?\b"],
+}
+
+
+def plan_json(plan: Plan) -> bytes:
+    document = {"format": FORMAT, "version": PLAN.number, **plan_document(plan)}
+    if not plan.roster:  # So that the first release can open it too.
+        document["version"] = 1
+        del document["roster"]
+    return (json.dumps(document, indent=2, ensure_ascii=False) + "\n").encode()
+
+
+def plan_csv(plan: Plan) -> bytes:
+    """Counts per base where they say it all, and otherwise the roster."""
+    if (plan.dispatch, plan.redeployment) != ("nearest", "home"):
+        raise InputError("A CSV cannot hold this plan's rules. Save it as .json.")
+    if not plan.periods and all(unit.hours == WEEK_HOURS for unit in plan.roster):
+        return csv_bytes(pd.DataFrame(plan_document(plan)["postings"]))
+    if not plan.roster:
+        raise InputError("A CSV cannot hold this plan's periods. Save it as .json.")
+    return roster_csv(plan.roster)
+
+
+def plan_for_region(file: File, region: Region) -> Plan:
+    """The file's plan, its bases matched to the region's by id or else by name, and checked."""
+    if not _is_json(file) and _is_roster(file):
+        plan = Plan.from_roster(read_roster(file, region))
+    else:
+        plan = _with_base_ids(parse_plan(file), region)
+    try:
+        plan.check(region)
+    except InputError as error:
+        raise InputError(f"{file.name}: {error}") from error
+    return plan
+
+
+def parse_plan(file: File) -> Plan:
+    """A saved plan or a table of counts, with its bases as they are written."""
+    return _from_json(file) if _is_json(file) else _from_table(file)
+
+
+def _is_json(file: File) -> bool:
+    return file.suffix == ".json" or file.data[:200].lstrip(_BEFORE_TEXT).startswith(b"{")
+
+
+def _is_roster(file: File) -> bool:
+    """A table of counts stays the plan, unless it is only a workbook's list of bases or summary."""
+    book = read_table(file, is_header)
+    sheets = book.sheets or {"": book}
+    rosters = [name for name, sheet in sheets.items() if _lists_units(sheet)]
+    counts = [name for name, sheet in sheets.items() if name not in rosters and _has_counts(sheet)]
+    if rosters and counts:
+        has_times = any(has_shifts(sheets[name]) for name in rosters)
+        return has_times and all(_BESIDE_A_ROSTER.search(name) for name in counts)
+    return bool(rosters)
+
+
+def _lists_units(table: Table) -> bool:
+    return has_shifts(table) or (roster_columns(table) is not None and not _has_counts(table))
+
+
+def _has_counts(table: Table) -> bool:
+    return "units" in match_columns(table, _WORDS)
+
+
+def _with_base_ids(plan: Plan, region: Region) -> Plan:
+    written = list({posting.base for period in plan.week for posting in period.postings})
+    by_id = look_up(written, [base.id for base in region.bases])
+    by_name = look_up(written, [base.name for base in region.bases])
+    ids = {
+        base: region.bases[index].id if index >= 0 else base
+        for base, index in zip(written, np.where(by_id >= 0, by_id, by_name), strict=True)
+    }
+    if plan.roster:
+        return plan.with_roster(
+            replace(unit, shifts=tuple(replace(each, base=ids[each.base]) for each in unit.shifts))
+            for unit in plan.roster
+        )
+
+    def matched(postings: tuple[Posting, ...]) -> tuple[Posting, ...]:
+        return tuple(replace(posting, base=ids[posting.base]) for posting in postings)
+
+    periods = tuple(replace(period, postings=matched(period.postings)) for period in plan.periods)
+    return replace(plan, postings=matched(plan.postings), periods=periods)
+
+
+def _from_json(file: File) -> Plan:
+    document = file.json()
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(
+            f"{file.name} is not a saved plan. Write one with 'emscore solve --out', "
+            "or give a roster, or a CSV with the columns base and units."
+        )
+    if PLAN.is_newer(document):
+        raise InputError(f"{file.name} was saved by a newer emscore. Upgrade emscore to open it.")
+    stored = PLAN.read(document, file.name)
+    try:
+        return live_plan(stored)
+    except InputError as error:
+        raise InputError(f"{file.name}: {error}") from error
+
+
+def _from_table(file: File) -> Plan:
+    table = one_sheet(read_table(file), "plan", "plan", _has_counts).as_list()
+    columns = match_columns(table, _WORDS)
+    if not {"base", "units"} <= columns.keys():
+        raise InputError(
+            f"{table.name}: a plan needs the columns base and units, or those of a roster (unit, "
+            f"base, days, start, end), and this file has {some_of(table.headers)}. Rename them."
+        )
+    units = np.nan_to_num(amounts(table, columns["units"], whole=True))
+    reserved = np.zeros(len(units))
+    if "reserved" in columns:
+        reserved = np.nan_to_num(amounts(table, columns["reserved"], whole=True))
+    bases = table.cells[columns["base"]].map(undefused)
+    postings = []
+    for row, base, count, held in zip(bases.index, bases, units, reserved, strict=True):
+        try:
+            postings.append(Posting(base, int(count), int(held)))
+        except InputError as error:
+            raise InputError(f"{table.name}, row {row}: {error}") from error
+    return Plan(tuple(postings))
