@@ -1,7 +1,13 @@
+import subprocess
+import sys
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
+import emscore
 from tests.files import BASES, incidents, write_study
+from tests.storage.small_study import FIXTURES, UNITS, write_sources
 
 
 @pytest.fixture
@@ -104,3 +110,75 @@ def test_bad_input_exits_2_with_the_cause(command, study, arguments, words):
 def test_an_impossible_request_has_a_status_in_json(command, study):
     run = command("solve", study, "--method", "mexclp", "--set", "units=7", "--json")
     assert (run.code, run.json["status"]) == (2, "infeasible")
+
+
+@pytest.fixture
+def rostered(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return write_sources(tmp_path, with_roster=True).name
+
+
+def test_todays_roster_is_written_and_is_a_plan_again(command, rostered):
+    assert command("roster", rostered, "--out", "today.csv").code == 0
+    assert command("roster", rostered, "--out", "today.xlsx").code == 0
+
+    assert Path("today.csv").read_text().splitlines() == [
+        "unit,base,days,start,end,type,reserved",
+        "007,007,Every day,07:00,07:00,ALS,",
+        "M2,008,Mon-Fri,08:00,20:00,BLS,yes",
+        "M2,007,Sun,22:00,06:00,BLS,",
+    ]
+    assert emscore.read_plan("today.xlsx", emscore.load_study(rostered)).roster == UNITS
+    compared = command("compare", rostered, "current", "today.csv", "--replay", "--json").json
+    assert compared["differences"][0]["mean_min"]["value"] == 0
+    assert "M2 008 Mon-Fri 08:00 20:00" in " ".join(command("roster", rostered).out.split())
+
+
+def test_a_plan_in_counts_takes_todays_call_signs(command, rostered):
+    Path("counts.csv").write_text("base,units\n007,2\n008,1")
+    command("roster", rostered, "--plan", "counts.csv", "--out", "named.csv")
+    named = pd.read_csv("named.csv", dtype=str)
+    assert sorted(named["unit"]) == ["007", "M2", "New 1"]
+    assert sorted(named["base"]) == ["007", "007", "008"]
+    assert named.set_index("unit")["base"]["007"] == "007"
+
+
+@pytest.mark.parametrize(
+    ("plan", "warning"),
+    [("Growth", "new sites that only this scenario has: 'new'"), ("Rules", "cannot hold")],
+)
+def test_a_roster_says_what_it_leaves_behind(command, plan, warning):
+    run = command("roster", FIXTURES / "format-1-matrix.emscore", "--plan", plan)
+    assert run.code == 0
+    assert warning in run.err
+
+
+@pytest.mark.parametrize(
+    "arguments", ["roster --out roster.csv", "solve --method mexclp --out logs/../bases.csv"]
+)
+def test_the_studys_own_files_are_never_written_over(command, rostered, arguments):
+    before = Path(arguments.split()[-1]).read_bytes()
+    run = command(*arguments.split(), rostered)
+    assert (run.code, Path(arguments.split()[-1]).read_bytes()) == (2, before)
+    assert "would be lost" in run.err
+
+
+def test_help_does_not_load_the_engine():
+    script = """
+import sys, emscore
+from emscore.cli.commands import app
+for command in ([], *([each.name] for each in app.registered_commands)):
+    app([*command, "--help"], standalone_mode=False)
+assert set(emscore.__all__) <= set(dir(emscore))
+print("Loaded:", *sorted({"pandas", "numpy", "numba"} & sys.modules.keys()))
+"""
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert run.stdout.count("Usage:") > 8
+    assert run.stdout.splitlines()[-1] == "Loaded:"
+
+
+def test_every_public_name_can_be_imported_and_no_other():
+    names = {}
+    exec("from emscore import *", names)
+    assert all(names[name].__name__ == name for name in emscore.__all__)
+    assert not hasattr(emscore, "Plans")

@@ -1,4 +1,7 @@
-"""The commands and their flags."""
+"""The commands and their flags.
+
+Each command imports the engine in its body, so that --help answers at once.
+"""
 
 import sys
 from pathlib import Path
@@ -6,30 +9,11 @@ from typing import Annotated
 
 import typer
 
-from emscore.analysis.check import check_model
-from emscore.analysis.comparison import compare
-from emscore.analysis.results import simulate
-from emscore.cli import documents, summaries
+from emscore.cli.arguments import AsJson, Days, Replay, Seed, StudyPath, pairs
 from emscore.cli.importing import import_command
-from emscore.cli.launch import open_dashboard
 from emscore.cli.reporting import report_command
-from emscore.cli.shared import (
-    AsJson,
-    Days,
-    Replay,
-    Seed,
-    StudyPath,
-    check_outputs,
-    named_scenarios,
-    open_study,
-    pairs,
-    tell_caveats,
-)
-from emscore.cli.terminal import print_json, progress_bar, say, warn
-from emscore.io.exports import csv_bytes, write_file
-from emscore.methods.registry import METHODS, method_named, solve
+from emscore.cli.rostering import roster_command
 from emscore.model.errors import CancelledError, EmscoreError, InfeasibleError
-from emscore.storage import write_plan
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -38,7 +22,7 @@ def main() -> None:
     try:
         app(prog_name="emscore")
     except EmscoreError as error:
-        warn([str(error)], "Error")
+        print(f"Error: {error}", file=sys.stderr)
         sys.exit(130 if isinstance(error, CancelledError) else 2)
 
 
@@ -54,11 +38,14 @@ def dashboard(
 ) -> None:
     """Plan ambulance bases and fleets. With no command, open the dashboard."""
     if context.invoked_subcommand is None:
+        from emscore.cli.launch import open_dashboard
+
         raise typer.Exit(open_dashboard(port, browser=not no_browser))
 
 
 app.command("import")(import_command)
 app.command("report")(report_command)
+app.command("roster")(roster_command)
 
 
 @app.command("methods")
@@ -66,6 +53,9 @@ def methods_command(
     name: Annotated[str | None, typer.Argument(help="Show this method's options.")] = None,
 ) -> None:
     """List the methods, or one method's options."""
+    from emscore.cli import summaries
+    from emscore.methods.registry import METHODS, method_named
+
     summaries.print_methods(
         [method_named(name)] if name else METHODS.values(), with_options=bool(name)
     )
@@ -74,7 +64,7 @@ def methods_command(
 @app.command("solve")
 def solve_command(
     study_path: StudyPath,
-    method: Annotated[str, typer.Option(help=f"One of: {', '.join(METHODS)}.")],
+    method: Annotated[str, typer.Option(help="'emscore methods' lists them.")],
     settings: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="KEY=VALUE", help="'emscore methods NAME' lists the keys."),
@@ -83,21 +73,25 @@ def solve_command(
     as_json: AsJson = False,
 ) -> None:
     """Make a plan from the training days. Ctrl+C stops with the best plan so far."""
-    check_outputs([Path(study_path)], out)
+    from emscore.cli import documents, shared, summaries, terminal
+    from emscore.methods.registry import method_named, solve
+    from emscore.storage import write_plan
+
+    shared.check_outputs(shared.input_paths(study_path), out)
     options = method_named(method).checked_keys(dict(pairs(settings, "--set KEY=VALUE")))
-    study = open_study(study_path)
+    study = shared.open_study(study_path)
     try:
-        with progress_bar() as progress:
+        with terminal.progress_bar() as progress:
             solution = solve(study, method, progress=progress, **options)
     except InfeasibleError as error:
         if as_json:
-            print_json(documents.infeasible_document(method, str(error)))
+            terminal.print_json(documents.infeasible_document(method, str(error)))
         raise
     if out:
         write_plan(solution.plan, out)
     if as_json:
         caveats = documents.caveats_document(study, list(study.warnings))
-        print_json(documents.solution_document(method, solution) | caveats)
+        terminal.print_json(documents.solution_document(method, solution) | caveats)
     else:
         summaries.print_solution(study, solution)
 
@@ -113,16 +107,20 @@ def simulate_command(
     as_json: AsJson = False,
 ) -> None:
     """Simulate a plan, by default on the log's held-out days."""
-    check_outputs([Path(study_path), *filter(None, [plan])], out)
-    study = open_study(study_path)
-    scenario = named_scenarios(study, [str(plan)])[0] if plan else study.current
-    with progress_bar() as progress:
+    from emscore.analysis.results import simulate
+    from emscore.cli import documents, shared, summaries, terminal
+    from emscore.io.exports import csv_bytes, write_file
+
+    shared.check_outputs(shared.input_paths(study_path, plan), out)
+    study = shared.open_study(study_path)
+    scenario = shared.named_scenarios(study, [str(plan)])[0] if plan else study.current
+    with terminal.progress_bar() as progress:
         result = simulate(study, scenario, replay=replay, days=days, seed=seed, progress=progress)
-    caveats = tell_caveats(study, [result])
+    caveats = shared.tell_caveats(study, [result])
     if out:
         write_file(out, csv_bytes(result.calls))
     if as_json:
-        print_json(documents.simulation_document(result) | caveats)
+        terminal.print_json(documents.simulation_document(result) | caveats)
     else:
         summaries.print_simulations([result])
 
@@ -130,12 +128,15 @@ def simulate_command(
 @app.command("check")
 def check_command(study_path: StudyPath, as_json: AsJson = False) -> None:
     """Set today's plan, simulated, against what the log records of the held-out days."""
-    study = open_study(study_path)
-    with progress_bar() as progress:
+    from emscore.analysis.check import check_model
+    from emscore.cli import documents, shared, summaries, terminal
+
+    study = shared.open_study(study_path)
+    with terminal.progress_bar() as progress:
         check = check_model(study, progress)
     if as_json:
         caveats = documents.caveats_document(study, list(study.warnings))
-        print_json(documents.check_document(study, check) | caveats)
+        terminal.print_json(documents.check_document(study, check) | caveats)
     else:
         summaries.print_check(study, check)
 
@@ -152,14 +153,17 @@ def compare_command(
     as_json: AsJson = False,
 ) -> None:
     """Simulate plans on the same calls, and set each against the first."""
-    study = open_study(study_path)
-    scenarios = named_scenarios(study, plans)
-    with progress_bar() as progress:
+    from emscore.analysis.comparison import compare
+    from emscore.cli import documents, shared, summaries, terminal
+
+    study = shared.open_study(study_path)
+    scenarios = shared.named_scenarios(study, plans)
+    with terminal.progress_bar() as progress:
         result = compare(study, scenarios, replay=replay, days=days, seed=seed, progress=progress)
-    caveats = tell_caveats(study, result.simulations)
+    caveats = shared.tell_caveats(study, result.simulations)
     if as_json:
-        print_json(documents.comparison_document(result) | caveats)
+        terminal.print_json(documents.comparison_document(result) | caveats)
     else:
         summaries.print_simulations(result.simulations)
         for difference in result.differences:
-            say(difference.sentence)
+            terminal.say(difference.sentence)

@@ -10,6 +10,7 @@ from emscore.analysis.results import Simulation
 from emscore.io.log.importing import ImportedLog
 from emscore.methods.method import Solution
 from emscore.model.study import Study
+from emscore.storage.conversion import plan_document
 
 Document = dict[str, Any]
 _FIGURES = ("on_time", "mean_min", "median_min", "p90_min")
@@ -41,7 +42,7 @@ def solution_document(method: str, solution: Solution) -> Document:
         "gap": solution.gap,
         "units": solution.plan.units,
         "reserved": solution.plan.reserved,
-        "plan": asdict(solution.plan),
+        "plan": plan_document(solution.plan),
         "notes": solution.notes,
         "trace": [dict(step) for step in solution.trace],
     }

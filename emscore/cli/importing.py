@@ -5,14 +5,7 @@ from typing import Annotated
 
 import typer
 
-from emscore.cli import documents, summaries
-from emscore.cli.shared import AsJson, check_outputs, pairs
-from emscore.cli.terminal import print_json, warn
-from emscore.io.exports import clean_log, csv_bytes, write_file
-from emscore.io.files import File
-from emscore.io.log.importing import import_log
-from emscore.io.settings import IncidentSettings
-from emscore.io.tables.reading import read_table
+from emscore.cli.arguments import AsJson, pairs
 
 
 def import_command(
@@ -40,7 +33,14 @@ def import_command(
     as_json: AsJson = False,
 ) -> None:
     """Read dispatch logs, and show how they were understood."""
-    check_outputs(files, out, set_aside)
+    from emscore.cli import documents, shared, summaries, terminal
+    from emscore.io.exports import clean_log, csv_bytes, write_file
+    from emscore.io.files import File
+    from emscore.io.log.importing import import_log
+    from emscore.io.settings import IncidentSettings
+    from emscore.io.tables.reading import read_table
+
+    shared.check_outputs(files, out, set_aside)
     kept: dict[str, list[str]] = {}
     for header, values in pairs(keep, "--keep HEADER=A,B"):
         kept.setdefault(header, []).extend(values.split(","))
@@ -56,16 +56,16 @@ def import_command(
     if log.incidents["lat"].notna().mean() >= 0.5:
         log = log.placed()
     else:
-        warn(
+        terminal.warn(
             ["Most calls have a zone but no coordinates: a study needs a zones file to place them."]
         )
-    warn(log.assumptions, "Assumed")
-    warn(log.warnings)
+    terminal.warn(log.assumptions, "Assumed")
+    terminal.warn(log.warnings)
     if out:
         write_file(out, csv_bytes(clean_log(log)))
     if set_aside:
         write_file(set_aside, csv_bytes(log.set_aside))
     if as_json:
-        print_json(documents.import_document(log))
+        terminal.print_json(documents.import_document(log))
     else:
         summaries.print_import(log)

@@ -5,21 +5,8 @@ from typing import Annotated
 
 import typer
 
-from emscore.cli.shared import (
-    Days,
-    Replay,
-    Seed,
-    StudyPath,
-    check_outputs,
-    named_scenarios,
-    open_study,
-)
-from emscore.cli.terminal import progress_bar, say, warn
-from emscore.io.exports import write_file
+from emscore.cli.arguments import Days, Replay, Seed, StudyPath
 from emscore.model.errors import InputError
-from emscore.report import exports, notes
-from emscore.report.document import report_html
-from emscore.report.findings import Draws, examine
 
 
 def report_command(
@@ -38,17 +25,23 @@ def report_command(
     seed: Seed = 0,
 ) -> None:
     """Write a report for a board, which sets each plan against today's."""
-    check_outputs([Path(each) for each in (study_path, *(plans or []))], out, exports_out)
+    from emscore.cli import shared, terminal
+    from emscore.io.exports import write_file
+    from emscore.report import exports, notes
+    from emscore.report.document import report_html
+    from emscore.report.findings import Draws, examine
+
+    shared.check_outputs(shared.input_paths(study_path, *(plans or [])), out, exports_out)
     if out.suffix.lower() == ".pdf":
         raise InputError("The report is HTML. Name it .html, and print it to PDF from a browser.")
     if exports_out and exports_out.suffix.lower() != ".zip":
         raise InputError(f"The exports are one zip file. Name it {exports_out.stem}.zip.")
-    study = open_study(study_path)
-    scenarios = named_scenarios(study, plans) if plans else study.scenarios
-    with progress_bar() as progress:
+    study = shared.open_study(study_path)
+    scenarios = shared.named_scenarios(study, plans) if plans else study.scenarios
+    with terminal.progress_bar() as progress:
         findings = examine(study, scenarios, Draws(replay=replay, days=days, seed=seed), progress)
     write_file(out, report_html(findings).encode())
     if exports_out:
         write_file(exports_out, exports.archive(findings))
-    warn(notes.cautions(findings))
-    say(findings.recommendation.sentence)
+    terminal.warn(notes.cautions(findings))
+    terminal.say(findings.recommendation.sentence)

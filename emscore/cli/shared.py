@@ -1,27 +1,21 @@
-"""The arguments and steps that several commands share."""
+"""The steps that several commands share."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from emscore.analysis.check import check_model
 from emscore.analysis.results import Simulation
 from emscore.cli import documents
 from emscore.cli.terminal import progress_bar, warn
+from emscore.io.files import File
+from emscore.io.settings import read_settings
 from emscore.model.errors import InputError
 from emscore.model.plan import Scenario
 from emscore.model.study import Study
+from emscore.resources import SAMPLE_STUDY
 from emscore.storage import load_study, read_plan
-
-StudyPath = Annotated[
-    str, typer.Argument(metavar="STUDY", help="A study file, a saved study, or 'sample'.")
-]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
-Replay = Annotated[bool, typer.Option("--replay", help="Play the whole log, from an idle fleet.")]
-Days = Annotated[int | None, typer.Option(help="Play this many days of newly drawn calls.")]
-Seed = Annotated[int, typer.Option(help="Repeats the random draws.")]
+from emscore.storage.archive import SUFFIX
 
 
 def open_study(path: str) -> Study:
@@ -52,12 +46,14 @@ def tell_caveats(study: Study, results: Sequence[Simulation]) -> documents.Docum
     return documents.caveats_document(study, [*study.warnings, *warnings])
 
 
-def pairs(texts: list[str] | None, form: str) -> list[tuple[str, str]]:
-    if wrong := [text for text in texts or [] if "=" not in text]:
-        raise InputError(f"{wrong[0]!r} has no '='. Write {form}.")
-    return [
-        (key.strip(), value.strip()) for key, value in (text.split("=", 1) for text in texts or [])
-    ]
+def input_paths(study_path: str, *plans: str | Path | None) -> list[Path]:
+    """The study, the files that it names, and the plans."""
+    study = SAMPLE_STUDY if study_path == "sample" else Path(study_path)
+    paths = [study, *(Path(plan) for plan in plans if plan)]
+    if study.is_file() and study.suffix.lower() != SUFFIX:
+        with suppress(InputError):  # Opening the study will say what is wrong with it.
+            paths += [study.parent / name for name in read_settings(File.at(study)).file_names]
+    return paths
 
 
 def check_outputs(inputs: Sequence[Path], *outputs: Path | None) -> None:
@@ -65,7 +61,7 @@ def check_outputs(inputs: Sequence[Path], *outputs: Path | None) -> None:
     for output in filter(None, outputs):
         if not output.parent.is_dir():
             raise InputError(f"Cannot write {output}: there is no such folder. Make it first.")
-        if output.resolve() in [path.resolve() for path in inputs]:
+        if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
             raise InputError(
                 f"{output} is one of the inputs, and would be lost. Write to another file."
             )

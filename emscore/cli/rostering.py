@@ -1,0 +1,59 @@
+"""`emscore roster`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from emscore.cli.arguments import StudyPath
+from emscore.model.errors import InputError, some_of
+
+if TYPE_CHECKING:
+    from emscore.model.plan import Scenario
+    from emscore.model.unit import Unit
+
+
+def roster_command(
+    study_path: StudyPath,
+    plan: Annotated[str, typer.Option(help="'current' stands for today's.")] = "current",
+    out: Annotated[
+        Path | None, typer.Option(help="Write it here (.csv or .xlsx). Default: print it.")
+    ] = None,
+) -> None:
+    """Give a plan as call signs, bases and shifts."""
+    from emscore.cli import shared, terminal
+    from emscore.fleet.naming import roster_of
+    from emscore.io.exports import write_file
+    from emscore.io.roster.writing import roster_csv, roster_xlsx, short_table
+
+    shared.check_outputs(shared.input_paths(study_path, plan), out)
+    if out and out.suffix.lower() in (".json", ".xls", ".ods", ".emscore", ".toml"):
+        raise InputError(f"A roster is written as CSV or xlsx. Name it {out.stem}.csv.")
+    study = shared.open_study(study_path)
+    (scenario,) = shared.named_scenarios(study, [plan])
+    scenario.check(study.region)
+    region = study.region.with_sites(scenario.conditions.new_sites)
+    units = roster_of(replace(study, region=region), scenario.plan)
+    terminal.warn(_not_in_a_roster(scenario, units))
+    if out:
+        write_file(out, roster_xlsx(units) if out.suffix.lower() == ".xlsx" else roster_csv(units))
+    else:
+        table = short_table(units)
+        terminal.print_table(list(table.columns), table.to_numpy().tolist())
+
+
+def _not_in_a_roster(scenario: "Scenario", units: "tuple[Unit, ...]") -> list[str]:
+    plan, conditions, warnings = scenario.plan, scenario.conditions, []
+    used = {base for unit in units for base in unit.bases}
+    if sites := [site.id for site in conditions.new_sites if site.id in used]:
+        warnings.append(
+            f"The roster uses new sites that only this scenario has: {some_of(sites)}. Add them "
+            "to the bases under those ids before you use it as a plan."
+        )
+    if (plan.dispatch, plan.redeployment) != ("nearest", "home"):
+        warnings.append(
+            "A roster cannot hold this plan's rules for sending and moving units. Used as a plan, "
+            "it sends the nearest unit, which then returns to its own base."
+        )
+    return warnings
