@@ -86,7 +86,14 @@ def _is_roster(file: File) -> bool:
 
 
 def _lists_units(table: Table) -> bool:
-    return has_shifts(table) or (roster_columns(table) is not None and not _has_counts(table))
+    """Beside a column of counts, call signs make a roster only with times, and one unit a row."""
+    if (columns := roster_columns(table)) is None:
+        return False
+    counts = match_columns(table, _WORDS).get("units")
+    if counts is None:
+        return True
+    is_one_each = counts == columns.fields["unit"] or table.cells[counts].isin(["", "1"]).all()
+    return columns.has_times and bool(is_one_each)
 
 
 def _has_counts(table: Table) -> bool:

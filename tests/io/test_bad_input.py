@@ -21,6 +21,7 @@ from emscore import InputError, Plan
 from emscore.io.files import File
 from emscore.io.matrix import read_matrix
 from emscore.io.places import read_places
+from emscore.io.roster.rows import read_rows
 from emscore.io.settings import read_settings
 from emscore.io.tables import archives
 from emscore.io.tables.reading import read_table
@@ -192,6 +193,8 @@ def one_member(name, archive):
 
 def fuzzers(layers):
     log, plan = incidents(6), plan_json(Plan.from_units({"a": 2}))
+    roster = b"unit,base,days,start,end\nM1,a,Mon-Fri,07:00,7pm\n,,Sun,700,1900\n"
+    by_weekday = b"Unit,Station,Mon,Tue,Hours\nM1,a,0700-1900,x,7-19\nM2,,24h,OFF,\n"
     book, text = workbook(Bases=log), BASES.encode()
     study = b'name = "a"\n[incidents]\nfiles = ["a"]\n[[standards]]\nminutes = 8\nshare = 0.9\n'
     return {
@@ -207,6 +210,8 @@ def fuzzers(layers):
         "wide matrix": (read_matrix, whole("a.csv", b"id,a,b,c\na,0,1,2\nb,3,0,4\nc,5,6.5,0\n")),
         "long matrix": (read_matrix, whole("a.csv", b"from;to;minutes\na;b;1,5\nb;a;2\na;a;0\n")),
         "plan table": (parse_plan, whole("a.csv", b"base,units,reserved\na,2,1\nb,1,0\n")),
+        "roster": (read_rows, whole("a.csv", roster)),
+        "roster by weekday": (read_rows, whole("a.csv", by_weekday)),
         "saved plan": (parse_plan, whole("a.json", plan)),
         "study file": (read_settings, whole("a.toml", study)),
     }

@@ -33,6 +33,10 @@ LAYOUTS = {
     "harbour;Bo;007;Sundays;7 PM;7 a.m.\nEastgate;Cy;M2;24/7;0;2400",
     "one cell": "Vehicle,Base,Day,Shift,Hours\n007,B0,Mon to Fri,Day,0700-1900\n"
     "007,B0,Sat,,OFF\n007,B0,Sun,Night,19-7\nM2,B1,Daily,,24h",
+    "days and hours together": "Unit,Base,Schedule\n007,B0,Mon-Fri 07:00-19:00\n,,Sun: 7pm-7am\n"
+    "M2,B1,24/7",
+    "bare numbers": f"{LONG}007,B0,Mon-Fri,700.0,1900.0\n007,B0,Sun,0.791667,0.291667\n"
+    "M2,B1,All week,24h,",
     "a length": "Unit,Base,Days,Start,Hours\n007,B0,M/Tu/W/Th/F,07:00,12\n007,B0,Su,19:00,12h\n"
     "M2,B1,,00:00,24",
     "titles, blanks and totals": f"Spring roster,,Issue,2\n\n{LONG}Harbour side,,,,\n"
@@ -42,7 +46,8 @@ LAYOUTS = {
     f"07.00\u201319.00,OFF,1900-0700,72\nSpare,Harbour,-,-,,,,,,0\nM2,Eastgate{',24h' * 7},168",
     "ticks": "Unit,Base,Start,End,S,M,T,W,T,F,S\n007,B0,07:00,19:00,,x,X,\u2713,1,Y,0\n"
     f",,19:00,07:00,x,,,,,,\nM2,B1,00:00,24:00{',x' * 7}",
-    "groups of days": "Unit,Base,Mon-Fri,Saturday 8 June,Sun.\n007,B0,7-19,,19-7\nM2,B1,24,24,24",
+    "groups of days": "Unit,Base,Sun.,Mon-Fri,Saturday 8 June\n,,2 Jun,3 Jun,\n007,B0,19-7,7-19,\n"
+    "M2,B1,24,24,24",
     "two header rows": "Unit,Base,Mon-Fri,,Sat,,Sun,\n,,Start,End,Start,End,Start,End\n"
     "007,B0,7:00,19:00,OFF,,19:00,7:00\nM2,B1,0,0,0,0,0,0",
 }
@@ -69,6 +74,7 @@ def test_each_layout_gives_the_same_units_and_is_a_plan(layout):
         ("12am-12pm", [(0, 720)]),
         ("12:00-2:00", [(720, 840)]),
         ("09:00-05:00", [(540, 1200)]),
+        ("1630-30", [(990, 480)]),
         ("07h30-19h", [(450, 690)]),
     ],
 )
@@ -127,6 +133,9 @@ def test_a_workbook_with_time_cells_merged_cells_and_other_sheets():
         (f"{LONG}M1,B0,Mon,7,15\n,,,15,23", "row 3: The days are blank"),
         (f"{LONG}M1,B0,Mon,7,15\nM2,,,,", "row 3: 'M2' has no base and no hours"),
         (f"{LONG}M1,B0,Mon,7,15\nM2,B1,Mon,7,15\nM1,,Tue,7,15", "row 4: .* has no base"),
+        (f"{LONG}M1,B0,Mon,7,15\n,,Sat,,", "row 3: The hours are blank"),
+        ("unit,base,start,end\nWeekend,,,\nM1,B0,7,19", "row 2: 'Weekend' heads a group"),
+        ("unit,base,works\nM1,B0,Nights", "seems to hold the times"),
         (LONG, "has no shifts"),
         ("unit,base,Mon\nM1,B0,7-7", "row 2: Under 'Mon': '7-7' could mean"),
         ("unit,base,Mon\nM1,B0,Early", "'Early' is not a shift's hours"),
@@ -196,6 +205,7 @@ def test_an_edited_table_names_its_rows_by_index():
         "base,units\nB0,2\nB1,1",
         "Station,Unit(s)\nHarbour,2\nEastgate,1",
         "Station,Ambulances,Hours\nHarbour,2,24h\nEastgate,1,7-19",
+        "base,units,vehicle,shift\nB0,2,Van,24h\nB1,1,Car,24h",
         "base,units,call signs\nB0,2,M1 M2\nB1,1,M3",
     ],
 )

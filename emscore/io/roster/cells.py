@@ -22,6 +22,7 @@ _NO = re.compile(
     r"|[\u2610\u2717\u2718]"
 )
 _YES = re.compile(r"(?i)x|y|yes|true|on|1|1\.0|[\u00d7\u2022\u25cf\u2611\u2705\u2713\u2714]\ufe0f?")
+_DAYS_THEN_HOURS = re.compile(r"(\D*[A-Za-z]):? +(\d.*)")
 
 
 def shifts_in(cells: Mapping[str, str], columns: Columns, base: str) -> list[Shift]:
@@ -39,6 +40,8 @@ def shifts_in(cells: Mapping[str, str], columns: Columns, base: str) -> list[Shi
         except InputError as error:
             raise InputError(f"Under {headers[0]!r}: {error}") from error
     if not columns.weekdays and not _is_off(row):
+        if not row["days"] and (both := _DAYS_THEN_HOURS.fullmatch(row["hours"])):
+            row["days"], row["hours"] = both.groups()
         days |= {hours: list(parse_days(row["days"])) for hours in _hours_of_row(row)}
     reserved = _is_reserved(row["reserved"])
     return [Shift(base, tuple(worked), *hours, reserved) for hours, worked in days.items()]
@@ -78,6 +81,8 @@ def _hours_of_row(row: Mapping[str, str]) -> list[Hours]:
         return [_from_length(start, hours)]
     if not (start or end):
         return parse_hours(hours or "24h")
+    if not end and "h" in start.lower() and is_all_day(start):
+        return parse_hours(start)
     stated = [certain_hours(start, end)]
     if re.search(r"\d\s*[-\u2013]\s*\d", hours) and parse_hours(hours) != stated:
         raise InputError(f"{hours[:40]!r} is not {start} to {end}. Correct one of them.")

@@ -1,15 +1,16 @@
 """Which column of a roster holds what. A column that would change the reading is never ignored."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from emscore.io.log.headers import words
 from emscore.io.places import UNITS_WORDS
+from emscore.io.roster.kinds import holds, holds_small_numbers, is_days, is_like_a_time, is_range
 from emscore.io.tables.reading import Table, distinct_headers
-from emscore.io.times.week import parse_clock, parse_days, parse_hours
+from emscore.io.times.week import parse_days
 from emscore.model.errors import InputError, some_of
 
 COUNT_WORDS = [UNITS_WORDS, r"^count$", r"^(unit|ambulance|vehicle) s$"]
@@ -30,7 +31,7 @@ _WORDS = {
     "reserved": [r"^reserved\b"],
     "count": [*COUNT_WORDS, r"^(qty|quantity)$"],
 }
-_HOURS = r"^(shift|hours|hrs|times?|length|duration|(shift|duty|working) (hours|times?|length))$"
+_HOURS = r"^(shift |duty |working )?(shifts?|hours|hrs|times?|length|duration|pattern|schedule)$"
 _START_OR_END = r"(?i)(?<=\w)[ _](start|from|end|finish|to)( time)?$"
 _WEEKDAY = r"\b(mon|tues?|weds?|wednes|thu|thurs?|fri|sat|satur|sun)(day)?\b"
 _INITIALS = {"mtwtfss": 0, "smtwtfs": 6}
@@ -44,6 +45,10 @@ class Columns:
     """Field to header. Beside those of a roster, `hours` is one cell for a start and an end."""
     weekdays: dict[tuple[int, ...], tuple[str, ...]]
     """By the days that they stand for: one header, or those of a start and an end."""
+
+    @property
+    def has_days(self) -> bool:
+        return bool(self.weekdays) or "days" in self.fields
 
     @property
     def has_times(self) -> bool:
@@ -80,12 +85,12 @@ def find_columns(table: Table) -> Columns:
         if free:
             fields[field] = free[0]
     hours = [header for header in table.headers if re.search(_HOURS, words(header))]
-    ranges = [header for header in hours if _holds(cells[header], _is_range)]
-    lengths = [header for header in hours if _holds(cells[header], float)]
+    ranges = [header for header in hours if holds(cells[header], is_range)]
+    lengths = [header for header in hours if holds(cells[header], float)]
     if chosen := ranges or ([] if "end" in fields else lengths or hours):
         fields["hours"] = chosen[0]
     others = [header for header in table.headers if header not in fields.values()]
-    return Columns(fields, _weekday_columns(others))
+    return Columns(fields, dict(sorted(_weekday_columns(others).items())))
 
 
 def roster_columns(table: Table) -> Columns | None:
@@ -106,12 +111,12 @@ def check_columns(table: Table, columns: Columns) -> None:
             f"has {some_of(table.headers, 8)}. Name them call sign and base."
         )
     may_count = not columns.has_times and "sign" not in words(fields["unit"])
-    if may_count and _holds_small_numbers(table.cells[fields["unit"]]):
+    if may_count and holds_small_numbers(table.cells[fields["unit"]]):
         raise InputError(
             f"{table.name}: {fields['unit']!r} could hold call signs or numbers of ambulances. "
             "Name the column call sign, or units."
         )
-    if columns.weekdays and "days" in fields and _holds(table.cells[fields["days"]], parse_days):
+    if columns.weekdays and "days" in fields and holds(table.cells[fields["days"]], parse_days):
         raise InputError(
             f"{table.name} has both {fields['days']!r} and a column per weekday. Delete one."
         )
@@ -143,11 +148,10 @@ def _why_it_matters(table: Table, columns: Columns, header: str) -> str | None:
 
 
 def _holds_the_times(cells: pd.Series, name: str, columns: Columns) -> str | None:
-    has_days = columns.weekdays or "days" in columns.fields
-    if not has_days and (re.fullmatch(r"(shift )?date", name) or _holds(cells, _is_days)):
+    if not columns.has_days and (re.fullmatch(r"(shift )?date", name) or holds(cells, is_days)):
         return "it seems to hold the days. Name it days, and write them like Mon-Fri."
     has_hours = {"start", "hours"} & columns.fields.keys()
-    if _holds(cells, _is_range) or (not has_hours and _holds(cells, _is_clock)):
+    if holds(cells, is_range) or (not has_hours and holds(cells, is_like_a_time)):
         return (
             "it seems to hold the times of shifts. Name it start, end, hours or a weekday; or "
             "else delete it."
@@ -206,33 +210,4 @@ def _named(headers: Sequence[str], field: str) -> list[str]:
 
 def _holds_counts(cells: pd.Series) -> bool:
     is_plural = any(re.search(pattern, words(str(cells.name))) for pattern in COUNT_WORDS)
-    return is_plural and _holds_small_numbers(cells)
-
-
-def _holds_small_numbers(cells: pd.Series) -> bool:
-    return bool(cells[cells != ""].str.fullmatch(r"[1-9]?[0-9]([.,]0*)?").mean() >= 0.5)
-
-
-def _holds(cells: pd.Series, parse: Callable[[str], object]) -> bool:
-    """Whether at least half of the cells with a letter or a digit are of this kind."""
-
-    def fits(text: str) -> bool:
-        try:
-            return bool(parse(text))
-        except (InputError, ValueError):
-            return False
-
-    filled = [text for text in cells.head(200) if re.search(r"\w", text) and text.lower() != "off"]
-    return bool(filled) and 2 * sum(map(fits, filled)) >= len(filled)
-
-
-def _is_range(text: str) -> bool:
-    return not text.isdigit() and bool(parse_hours(text))
-
-
-def _is_clock(text: str) -> bool:
-    return bool(re.search(r":|[ap]m|^[0-9]{1,2}[03]0$", text.lower())) and parse_clock(text) >= 0
-
-
-def _is_days(text: str) -> bool:
-    return len(text) > 2 and bool(parse_days(text))
+    return is_plural and holds_small_numbers(cells)

@@ -16,13 +16,13 @@ from emscore.io.roster.columns import (
     roster_columns,
     with_one_header,
 )
+from emscore.io.roster.kinds import is_days
 from emscore.io.tables.reading import Table, read_table
 from emscore.io.tables.sheets import one_sheet
 from emscore.io.tables.values import undefused
-from emscore.io.times.week import parse_days
 from emscore.model.errors import InputError, some_of
 from emscore.model.limits import MOST_UNITS, check_limit
-from emscore.model.unit import EVERY_DAY, Shift
+from emscore.model.unit import Shift
 
 MOST_ROSTER_ROWS = 14 * MOST_UNITS
 _TOTAL = re.compile(r"(?i)((grand|sub)[ -]?)?totals?\b.*|.*\btotals?:?|(sum|summe|gesamt|totaal):?")
@@ -62,14 +62,17 @@ def read_rows(file: File) -> RosterRows:
             raise InputError(f"{table.name}, row {number}: {error}") from error
     if not reader.rows:
         raise InputError(f"{table.name} has no shifts. Add a row for each ambulance.")
-    return RosterRows(table.name, tuple(reader.rows), _warnings(table, reader.left_out))
+    return RosterRows(table.name, tuple(reader.rows), _warnings(table, columns, reader.left_out))
 
 
-def _warnings(table: Table, left_out: list[int]) -> tuple[str, ...]:
-    if not left_out:
-        return table.notes
-    rows = some_of(left_out, 10).replace("'", "")
-    return (*table.notes, f"{table.name}: rows with no shift were left out: {rows}.")
+def _warnings(table: Table, columns: Columns, left_out: list[int]) -> tuple[str, ...]:
+    warnings = list(table.notes)
+    if not columns.has_days:
+        warnings.append(f"{table.name} has no column of days. Shifts that name none are daily.")
+    if left_out:
+        rows = some_of(left_out, 10).replace("'", "")
+        warnings.append(f"{table.name}: rows with no shift were left out: {rows}.")
+    return tuple(warnings)
 
 
 @dataclass
@@ -81,27 +84,33 @@ class _Reader:
     left_out: list[int] = field(default_factory=list)
     call_sign: str = ""
     base: str = ""
-    days: str = ""
+    above: Mapping[str, str] = field(default_factory=dict)
+    """The cells of the last row with a shift."""
     first_bases: dict[str, str] = field(default_factory=dict)
 
     def read(self, number: int, cells: Mapping[str, str]) -> None:
         call_sign, base, kind = (self._text(cells, name) for name in ("unit", "base", "type"))
         shifts = []
-        if self._is_total(cells) or is_header(list(cells.values())):
+        if self._is_total(cells) or self._is_more_header(cells):
             self.call_sign = self.base = ""
         elif self._has_times(cells) or self._is_whole_row(cells, call_sign, base):
             self._check_blanks(cells, call_sign, base)
             self.call_sign, self.base = call_sign or self.call_sign, base or self.base
-            self.days = self._text(cells, "days")
+            self.above = cells
             self.first_bases.setdefault(self.call_sign, self.base)
             shifts = shifts_in(cells, self.columns, self.base)
         elif call_sign or base:  # A heading, for the rows below it.
+            if is_days(call_sign or base) and not self.columns.has_days:
+                raise InputError(
+                    f"{(call_sign or base)[:40]!r} heads a group of rows. Give the days in a "
+                    "column named days instead."
+                )
             self.call_sign, self.base = call_sign, base
         self.rows += [RosterRow(number, self.call_sign, kind, shift) for shift in shifts]
         self.left_out += [] if shifts else [number]
 
     def _text(self, cells: Mapping[str, str], name: str) -> str:
-        text = cells[self.columns.fields[name]] if name in self.columns.fields else ""
+        text = cells.get(self.columns.fields.get(name, ""), "")
         return "" if text.lower() in _DITTO else undefused(text)
 
     def _is_total(self, cells: Mapping[str, str]) -> bool:
@@ -109,6 +118,17 @@ class _Reader:
         labels = (first, self._text(cells, "unit"), self._text(cells, "base"))
         is_shift = all(self._text(cells, name) for name in ("unit", "base", "start", "end"))
         return not is_shift and any(map(_TOTAL.fullmatch, labels))
+
+    def _is_more_header(self, cells: Mapping[str, str]) -> bool:
+        """The header again, or a row of dates or hints just under it."""
+        if is_header(list(cells.values())):
+            return True
+        if self.rows or self.left_out or self._text(cells, "unit") or self._text(cells, "base"):
+            return False
+        try:
+            return not shifts_in(cells, self.columns, "")
+        except InputError:
+            return True
 
     def _has_times(self, cells: Mapping[str, str]) -> bool:
         weekdays = (header for each in self.columns.weekdays.values() for header in each)
@@ -133,9 +153,14 @@ class _Reader:
         is_back = unit != self.call_sign and self.first_bases.get(unit, self.base) != self.base
         if not base and (not self.base or is_back):
             raise InputError(f"The shift of {unit[:40]!r} has no base. Give it one.")
-        may_be_merged = not ((call_sign and base) or self._text(cells, "days"))
-        if may_be_merged and not self.columns.weekdays and parse_days(self.days) != EVERY_DAY:
-            raise InputError(
-                f"The days are blank, which could be every day, or {self.days[:40]!r} as above. "
-                "Fill them in."
-            )
+        if self.columns.weekdays or (call_sign and base):
+            return
+        # Where cells were merged, the days and the hours may have been too.
+        for what, names in (("days", ["days"]), ("hours", ["start", "end", "hours"])):
+            above = "-".join(filter(None, (self._text(self.above, name) for name in names)))
+            is_blank = not any(self._text(cells, name) for name in names)
+            if is_blank and above and above.lower() not in ("every day", "daily"):
+                raise InputError(
+                    f"The {what} are blank, which could be all {what}, or {above[:40]!r} as "
+                    "above. Fill them in."
+                )

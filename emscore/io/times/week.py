@@ -22,13 +22,14 @@ _HALF_DAY = r"[ap](?:\.?m\b\.?|\b)"
 _CLOCK = re.compile(
     # A spreadsheet may put its own first day before a time.
     r"(?:(?:1899-12-3[01]|1900-01-0[01])[t ])?"
-    r"(?P<hour>[0-9]{1,2})(?:[:h]?(?P<minute>[0-5][0-9])(?::00)?|\.0)?"
+    r"(?P<hour>[0-9]{1,2})(?:[:h]?(?P<minute>[0-5][0-9])(?::00)?)?(?:\.0)?"
     rf"\s*(?:(?P<half>{_HALF_DAY})|h|hrs?|hours)?"
 )
 _NAMED_TIMES = {"noon": "12pm", "midday": "12pm", "midnight": "12am", "1900-01-01": "24:00"}
 _TIME = rf"(?:[0-9][0-9:.h]*(?:\s*(?:{_HALF_DAY}|h?rs?\b|h\b|hours\b))?|noon|midday|midnight)"
 _RANGE = re.compile(rf"({_TIME}){_DASH}({_TIME})(?:\s*\(?\+1\)?(?![0-9:]))?")
 _ALL_DAY = re.compile(r"24(\s*-?\s*(h|hrs?|hours?))?|h24|24[/x]7|24:00(:00)?|all day")
+_NO_COLON = re.compile("[0-9]{3,4}")
 _SHORTEST_LIKELY_SHIFT_MIN = 240
 
 
@@ -99,8 +100,7 @@ def hours_between(start: str, end: str) -> Hours:
 
 def certain_hours(start: str, end: str) -> Hours:
     """`hours_between`, unless the times could as well mean another shift, as 9 to 5 could."""
-    # 7.50 could be hours and a fraction, so a point is taken only before the quarters.
-    start, end = (re.sub(r"\.(?=(00|15|30|45)(?![0-9]))", ":", time) for time in (start, end))
+    start, end = _as_clock(start, end), _as_clock(end, start)
     hours = hours_between(start, end)
     if start and _has_two_readings(start, end, hours):
         raise _two_readings(f"{start} to {end}")
@@ -127,12 +127,22 @@ def is_all_day(text: str) -> bool:
     return bool(_ALL_DAY.fullmatch(text.lower()))
 
 
+def _as_clock(time: str, other: str) -> str:
+    """Spell out a time that is clear only as the start or the end of a shift."""
+    if re.fullmatch("2[5-9]|[3-5][0-9]", time) and _NO_COLON.fullmatch(other):
+        return f"00:{time}"
+    if all(re.fullmatch(r"0[.,][0-9]+", each) for each in (time, other)):
+        return f"{time}00"  # Both are shares of a day.
+    # 7.50 could be hours and a fraction, so a point is taken only before the quarters.
+    return re.sub(r"\.(?=(00|15|30|45)(?![0-9]))", ":", time)
+
+
 def _may_be_pm(time: str) -> bool:
     return bool(re.fullmatch(r"([1-9]|1[0-2])(:[0-9]{2}){0,2}", time))
 
 
 def _has_two_readings(start: str, end: str, hours: Hours) -> bool:
-    if re.fullmatch("[0-9]{3,4}", start) and re.fullmatch("[1-9]|1[0-9]|2[0-3]", end):
+    if {start, end} & {"5", "10", "15", "20"} and any(map(_NO_COLON.fullmatch, (start, end))):
         return True  # A spreadsheet shows 0015 as 15.
     ends_next_day = hours.start_min + hours.length_min > DAY_MIN
     fits_one_day = DAY_MIN / 2 + _SHORTEST_LIKELY_SHIFT_MIN <= hours.length_min < DAY_MIN
