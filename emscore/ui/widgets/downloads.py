@@ -7,7 +7,7 @@ import streamlit as st
 
 from emscore.fleet.naming import roster_of, study_with
 from emscore.io.exports import csv_bytes
-from emscore.io.plans import plan_json
+from emscore.storage.plans import plan_json
 from emscore.io.roster import roster_csv
 from emscore.model.plan import Scenario
 from emscore.model.study import Study

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from emscore.io.files import File
-from emscore.io.plans import plan_for_region
+from emscore.storage.plans import plan_for_region
 from emscore.model.errors import InputError
 from emscore.model.plan import Conditions, Plan, Scenario
 from emscore.model.region import Region
