@@ -17,7 +17,6 @@ SECTIONS = [
     READING,
     "Rows set aside",
     "Bases",
-    "Shifts",
     "Driving times",
     "Standards",
     SETTINGS,
@@ -62,8 +61,6 @@ with page("data", needs_study=False) as workspace:
         account.show_rows(assembled.imported)
     elif section == "Bases":
         editors.edit_bases(workspace)
-    elif section == "Shifts":
-        editors.edit_shifts(workspace)
     elif section == "Driving times":
         show_driving(assembled.study)
     elif section == "Standards":

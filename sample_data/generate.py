@@ -14,7 +14,7 @@ import shapely
 import emscore
 from emscore.analysis.results import outcome_of
 from emscore.model.arrays import Floats, Ints
-from sample_data import geography
+from sample_data import fleet, geography
 
 SEED, WEEKS, CALLS_PER_DAY = 2025, 30, 165
 FIRST_DAY = pd.Timestamp("2025-01-06", tz="Europe/London")
@@ -41,6 +41,9 @@ timezone = "Europe/London"
 
 [incidents]
 files = ["calls.csv"]
+
+[fleet]
+roster = "roster.csv"
 
 [places]
 bases = "bases.csv"
@@ -86,17 +89,20 @@ def write_sample(
 
 
 def _write_places(folder: Path) -> None:
+    roster = pd.DataFrame(fleet.ROSTER, columns=["unit", "base", "days", "start", "end"])
+    roster.to_csv(folder / "roster.csv", index=False, lineterminator="\n")
+    staffed = set(roster["base"])
+    places = sorted(geography.PLACES, key=lambda each: each.name not in staffed)
     bases = [
         {
             "id": f"B{number:02}",
             "name": place.name,
             "lat": place.lat,
             "lon": place.lon,
-            "status": "candidate" if place.units is None else "existing",
+            "status": "existing" if place.name in staffed else "candidate",
             "capacity": 4 if place.residents >= 20 else 2,
-            "units": place.units or 0,
         }
-        for number, place in enumerate(sorted(geography.PLACES, key=lambda each: not each.units), 1)
+        for number, place in enumerate(places, 1)
     ]
     pd.DataFrame(bases).to_csv(folder / "bases.csv", index=False, lineterminator="\n")
     hospitals = [
@@ -177,7 +183,7 @@ def _with_responses(calls: pd.DataFrame, folder: Path, seed: int) -> pd.DataFram
     served, played = result.calls, outcome_of(result).calls
     carried, arrived = calls["transported"] == 1, calls["scene_min"] > 0
     log = calls[["incident", "priority", "lat", "lon"]].copy()
-    log["unit"] = served["unit"].map("A{:02}".format)
+    log["unit"] = served["call_sign"]
     log["received"] = calls["received"]
     log["dispatched"] = _after(calls["dispatched"], served["wait_min"])
     log["en_route"] = _after(calls["en_route"], served["wait_min"])

@@ -2,19 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 
-import pandas as pd
-
 from emscore.assembly.notes import Notes
 from emscore.io.files import File
 from emscore.io.parsed import contents_of
 from emscore.io.roster.rows import read_rows
 from emscore.io.roster.units import roster_units
 from emscore.io.settings import ShiftSettings, StudySettings
-from emscore.io.shifts import parse_shifts
+from emscore.io.shifts import plan_of_shifts
 from emscore.model.errors import InputError
 from emscore.model.plan import TODAYS_PLAN, Plan, Scenario
 from emscore.model.region import Region
-from emscore.model.shifts import with_shifts
 
 
 def given_plan(
@@ -46,10 +43,9 @@ def given_roster(file: File, region: Region, notes: Notes) -> Plan:
 
 
 def given_shifts(listed: Sequence[ShiftSettings], region: Region) -> Plan:
-    table = pd.DataFrame([each.model_dump() for each in listed], index=range(1, len(listed) + 1))
     try:
-        plan = with_shifts(Plan(()), parse_shifts(table))
+        plan = plan_of_shifts(listed)
         plan.check(region)
     except InputError as error:
-        raise InputError(f"Today's shifts, which are on the Data page: {error}") from error
+        raise InputError(f"Today's shifts, under [[shifts]]: {error}") from error
     return plan

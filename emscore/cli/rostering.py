@@ -1,6 +1,5 @@
 """`emscore roster`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -23,7 +22,7 @@ def roster_command(
 ) -> None:
     """Give a plan as call signs, bases and shifts."""
     from emscore.cli import shared, terminal
-    from emscore.fleet.naming import roster_of
+    from emscore.fleet.naming import roster_of, study_with
     from emscore.io.exports import write_file
     from emscore.io.roster.writing import roster_csv, roster_xlsx, short_table
 
@@ -33,8 +32,7 @@ def roster_command(
     study = shared.open_study(study_path)
     (scenario,) = shared.named_scenarios(study, [plan])
     scenario.check(study.region)
-    region = study.region.with_sites(scenario.conditions.new_sites)
-    units = roster_of(replace(study, region=region), scenario.plan)
+    units = roster_of(study_with(study, scenario), scenario.plan)
     terminal.warn(_not_in_a_roster(scenario, units))
     if out:
         write_file(out, roster_xlsx(units) if out.suffix.lower() == ".xlsx" else roster_csv(units))

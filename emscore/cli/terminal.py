@@ -15,6 +15,7 @@ from rich.table import Table
 from rich.text import Text
 
 from emscore.model.progress import Progress
+from emscore.simulation.warming import announced
 
 
 def say(text: str) -> None:
@@ -67,6 +68,7 @@ def progress_bar() -> Iterator[Progress]:
 
         previous = signal.signal(signal.SIGINT, cancel)
         try:
-            yield progress
+            with announced(lambda message: warn([message], "Note")):
+                yield progress
         finally:
             signal.signal(signal.SIGINT, previous)

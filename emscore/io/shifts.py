@@ -1,68 +1,36 @@
-"""Shifts as a table of base, days, start, end, units and reserved, as planners type them."""
+"""A study file's [[shifts]]: rows of ambulances without call signs. Those that overlap add up."""
 
-import re
-from collections import Counter
 from collections.abc import Sequence
 
-import pandas as pd
-
-from emscore.io.times.week import days_text, hours_between, parse_days
-from emscore.model.arrays import DAY_MIN
+from emscore.io.settings import ShiftSettings
+from emscore.io.times.week import hours_between, parse_days
 from emscore.model.errors import InputError
-from emscore.model.region import Region
-from emscore.model.shifts import Shift
+from emscore.model.plan import Plan, Posting
+from emscore.model.unit import Shift, Unit
 
-COLUMNS = ("base", "days", "start", "end", "units", "reserved")
-MOST_UNITS = 999
-
-
-def base_labels(region: Region) -> dict[str, str]:
-    """By id, each base's name, with the id beside it where two share a name."""
-    names = Counter(base.name for base in region.bases)
-    return {
-        base.id: base.name if names[base.name] == 1 else f"{base.name} ({base.id})"
-        for base in region.bases
-    }
+_MOST_UNITS_A_ROW = 999
 
 
-def hours_text(shift: Shift) -> tuple[str, str]:
-    """Its start and end on the clock."""
-    end_min = (shift.start_min + shift.length_min - 1) % DAY_MIN + 1
-    start, end = (f"{each // 60:02}:{each % 60:02}" for each in (shift.start_min, end_min))
-    return start, end
-
-
-def shifts_table(shifts: Sequence[Shift]) -> pd.DataFrame:
-    rows = [
-        (shift.base, days_text(shift.days), *hours_text(shift), shift.units, shift.reserved)
-        for shift in shifts
-    ]
-    table = pd.DataFrame(rows, columns=COLUMNS, dtype="str")
-    return table.astype({"units": "Int64", "reserved": "Int64"})
-
-
-def parse_shifts(table: pd.DataFrame) -> tuple[Shift, ...]:
-    """Blank days are every day, and blank hours all day. An error names the row by its index."""
+def plan_of_shifts(rows: Sequence[ShiftSettings]) -> Plan:
+    """In counts, since the rows do not say which crews are one ambulance's."""
     shifts = []
-    cells = table.reindex(columns=COLUMNS).astype(object).fillna("")
-    for row, *values in cells.itertuples():
+    for number, row in enumerate(rows, 1):
         try:
-            shifts.append(_shift(*(str(value).strip() for value in values)))
+            shifts += _shifts(row)
         except InputError as error:
-            raise InputError(f"row {row}: {error}") from error
-    return tuple(shifts)
+            raise InputError(f"row {number}: {error}") from error
+    named = Plan.from_roster(Unit(str(number), (each,)) for number, each in enumerate(shifts))
+    return Plan(named.postings, periods=named.periods)
 
 
-def _shift(base: str, days: str, start: str, end: str, units: str, reserved: str) -> Shift:
-    if not base:
+def _shifts(row: ShiftSettings) -> list[Shift]:
+    """Blank days are every day, and blank hours all day."""
+    if not (base := row.base.strip()):
         raise InputError("The shift has no base. Choose one.")
-    hours = hours_between(start, end)
-    return Shift(base, _count(units), parse_days(days), *hours, _count(reserved or "0"))
-
-
-def _count(text: str) -> int:
-    if not re.fullmatch(r"[0-9]{1,3}(\.0*)?", text):
+    if not 0 <= row.units <= _MOST_UNITS_A_ROW:
         raise InputError(
-            f"{text[:20]!r} is not a number of ambulances. Give one from 0 to {MOST_UNITS}."
+            f"{row.units} is not a number of ambulances. Give one from 0 to {_MOST_UNITS_A_ROW}."
         )
-    return int(float(text))
+    posting = Posting(base, row.units, row.reserved)
+    days, hours = parse_days(row.days.strip()), hours_between(row.start.strip(), row.end.strip())
+    return [Shift(base, days, *hours, number < posting.reserved) for number in range(posting.units)]

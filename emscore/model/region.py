@@ -1,5 +1,6 @@
 """Region: the places, and the driving minutes between them."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -89,6 +90,15 @@ class Region:
     @cached_property
     def base_index(self) -> dict[str, int]:
         return {base.id: index for index, base in enumerate(self.bases)}
+
+    @cached_property
+    def base_labels(self) -> dict[str, str]:
+        """By id, each base's name, with the id beside it where two share a name."""
+        names = Counter(base.name for base in self.bases)
+        return {
+            base.id: base.name if names[base.name] == 1 else f"{base.name} ({base.id})"
+            for base in self.bases
+        }
 
     @cached_property
     def base_nodes(self) -> Ints:

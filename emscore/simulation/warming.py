@@ -1,17 +1,19 @@
 """Compile the kernel, or load it from disk, before anyone has to wait for it."""
 
 import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
 import numpy as np
+from numba.core import event
 
 from emscore.model.calls import Calls
 from emscore.model.plan import Plan, Scenario
 from emscore.model.region import Base, Region, Zones
 from emscore.model.study import Operations, Study
 from emscore.simulation.evaluator import Evaluator
-from emscore.simulation.kernel.loop import play
 from emscore.simulation.trials import Replication, Trial
 
 MESSAGE = "Preparing the simulator. This takes about 20 seconds, on first use only."
@@ -43,5 +45,24 @@ def warm_up_in_background() -> threading.Thread:
     return thread
 
 
-def is_ready() -> bool:
-    return bool(play.signatures)  # type: ignore[attr-defined]
+def is_under_way() -> bool:
+    return warm_up_in_background().is_alive()
+
+
+@contextmanager
+def announced(tell: Callable[[str], None]) -> Iterator[None]:
+    """Say once why there is a wait, if the kernel has to be compiled meanwhile."""
+
+    class Announcer(event.Listener):
+        is_told = False
+
+        def on_start(self, event: event.Event) -> None:
+            if not self.is_told:
+                self.is_told = True
+                tell(MESSAGE)
+
+        def on_end(self, event: event.Event) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield

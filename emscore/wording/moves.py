@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from emscore.fleet.changes import Transfer, UnitChange, changes_between
-from emscore.io.shifts import base_labels, days_text
+from emscore.io.times.week import days_text
 from emscore.model.arrays import DAY_MIN
 from emscore.model.plan import Plan
 from emscore.model.study import Study
@@ -14,7 +14,7 @@ NO_MOVES = "No ambulance changes its base or its shifts."
 
 def instructions(study: Study, before: Plan, after: Plan) -> dict[str, str]:
     """By call sign. `study.region` must have the bases of both plans."""
-    names, changes = base_labels(study.region), changes_between(study, before, after)
+    names, changes = study.region.base_labels, changes_between(study, before, after)
     return {each.call_sign: instruction(each, names) + _doubt(study, each) for each in changes}
 
 
@@ -81,4 +81,4 @@ def _doubt(study: Study, change: UnitChange) -> str:
     if study.inference is None or study.inference.units_roam:
         return ""
     guess = study.inference.guesses.get(change.call_sign)
-    return " Its base today is a guess." if guess and guess.base_sureness == "unsure" else ""
+    return " Its base today is a guess." if guess and guess.base == "unsure" else ""

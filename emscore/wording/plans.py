@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from emscore.fleet.naming import roster_of
-from emscore.io.roster import roster_table
-from emscore.io.shifts import base_labels
+from emscore.io.roster.writing import short_table
 from emscore.model.arrays import WEEK_HOURS, WEEK_MIN, Ints
 from emscore.model.errors import counted
 from emscore.model.plan import Conditions, Period, Plan
@@ -70,10 +69,9 @@ def conditions_text(region: Region, conditions: Conditions) -> str:
 
 def roster_in_words(region: Region, units: Sequence[Unit]) -> pd.DataFrame:
     """A row for each unit and shift, with the bases by name."""
-    table = roster_table(units)
-    table = table.assign(base=table["base"].map(base_labels(region)))
-    used = [name for name in table if (table[name] != "").any()]
-    return table[used].rename(columns={"unit": "call sign"}).rename(columns=str.capitalize)
+    table = short_table(units)
+    table = table.assign(base=table["base"].map(region.base_labels))
+    return table.rename(columns={"unit": "call sign"}).rename(columns=str.capitalize)
 
 
 def posting_table(study: Study, plan: Plan) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from emscore.analysis.check import check_model
 
-pytestmark = [pytest.mark.browser, pytest.mark.slow]
+pytestmark = pytest.mark.browser
 
 
 @pytest.mark.parametrize("dashboard", ["check"], indirect=True)

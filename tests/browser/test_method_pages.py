@@ -105,7 +105,6 @@ def check_ranking(dashboard):
     expect(dashboard.main.locator(".legendtext", has_text="Upper estimate")).to_be_visible()
 
 
-@pytest.mark.slow
 def test_siting_and_ranking(dashboard, folder, study):
     open_service(dashboard, folder)
     check_ranking(dashboard)

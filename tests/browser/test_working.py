@@ -70,7 +70,6 @@ def test_a_doubtful_file_is_settled_on_the_page_and_tables_are_edited(dashboard,
     expect(dashboard.main).to_contain_text("The data has changed since this plan was made")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("dashboard", ["siting"], indirect=True)
 def test_with_no_basemap_nothing_is_asked_of_the_outside(dashboard):
     dashboard.sidebar.locator("summary", has_text="Basemap").click()

@@ -49,7 +49,6 @@ def test_drawn_calls_give_the_long_run_share(
     assert result.standards[0].achieved.value == pytest.approx(on_time, abs=tolerance)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "method", ["tbo", "rbo", "rbo-ldd", "reallocate", "scenario-decomposition", "lazy-siting"]
 )
@@ -75,7 +74,6 @@ def test_dynamic_mexclp_cuts_late_calls_as_an_independent_model_found(reference,
     )
 
 
-@pytest.mark.slow
 def test_four_reserved_units_lift_priority_1_and_keep_the_other_standards(reference_study):
     study = reference_study("utrecht/priorities.toml")
 

@@ -199,8 +199,7 @@ def test_the_current_format_stores_every_field(live, stored):
 
 
 def test_a_draft_is_no_more_than_its_plan_and_conditions():
-    worked_out = {"shifts"}
-    assert {each.name for each in fields(Draft)} - worked_out == {"plan", "conditions"}
+    assert {each.name for each in fields(Draft)} == {"plan", "conditions"}
 
 
 def test_the_formats_know_nothing_of_the_live_types():

@@ -174,8 +174,8 @@ from emscore.storage.folder import StudyFolder
 
 def save_and_die_in(owner, step):
     setattr(owner, step, lambda *arguments, **options: os.kill(os.getpid(), signal.SIGKILL))
-    shelf = StudyFolder(pathlib.Path(sys.argv[1], step))
-    shelf.store("key", pathlib.Path(sys.argv[2]).read_bytes(), shelf.latest("key"))
+    folder = StudyFolder(pathlib.Path(sys.argv[1], step))
+    folder.store("key", pathlib.Path(sys.argv[2]).read_bytes(), folder.latest("key"))
 
 for owner, step in [(os, "fsync"), (pathlib.Path, "replace"), (pathlib.Path, "unlink")]:
     if os.fork() == 0:
@@ -194,8 +194,8 @@ def test_a_kill_at_any_step_of_a_save_leaves_a_whole_study(tmp_path):
     subprocess.run([sys.executable, "-c", KILLED_SAVES, tmp_path, new], check=True)
 
     for step, contents in expected.items():
-        shelf = StudyFolder(tmp_path / step)
-        assert {entry.path.read_bytes() for entry in shelf.entries()} == contents
-        for entry in shelf.entries():
-            shelf.delete(entry)
-        assert list(shelf.folder.iterdir()) == []
+        folder = StudyFolder(tmp_path / step)
+        assert {entry.path.read_bytes() for entry in folder.entries()} == contents
+        for entry in folder.entries():
+            folder.delete(entry)
+        assert list(folder.path.iterdir()) == []

@@ -1,10 +1,10 @@
 from dataclasses import replace
 
 import pytest
+from emscore.model.shifts import Shift, with_shifts
 
 from emscore import CoverageRedeployment, GuardedDispatch, InputError, Plan, Posting, Scenario
 from emscore.model.draft import Draft
-from emscore.model.shifts import Shift, with_shifts
 from tests.builders import plan_of, random_study
 
 REGION = random_study(0).region

@@ -3,11 +3,11 @@
 import threading
 
 import pytest
+from emscore.model.shifts import Shift, with_shifts
 
 import emscore
 from emscore import Conditions, Plan, Scenario
 from emscore.model.presets import PRESETS
-from emscore.model.shifts import Shift, with_shifts
 from emscore.simulation import kernel, simulator
 from emscore.ui.data.editors import bases_table, use_bases, use_shifts
 from emscore.ui.what_if import clicks

@@ -4,12 +4,12 @@ from collections import Counter
 
 import pandas as pd
 import pytest
+from emscore.model.shifts import Shift, shifts_of, with_shifts
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emscore import InputError, Period, Plan, Posting
 from emscore.io.shifts import COLUMNS, parse_shifts, shifts_table
-from emscore.model.shifts import Shift, shifts_of, with_shifts
 
 NOBODY = Plan(())
 MOMENTS = range(0, 7 * 1440, 100)

@@ -11,6 +11,7 @@ from emscore.simulation.trials import date_range
 from emscore.ui.maps.canvas import Canvas
 from emscore.ui.maps.layers import draw_places, shade_demand
 from emscore.ui.widgets.downloads import download_table
+from emscore.ui.widgets.navigation import link
 from emscore.ui.widgets.text import bullets, markdown_text, text_table
 from emscore.wording.figures import minutes_text
 
@@ -45,6 +46,7 @@ def show_summary(assembled: Assembled) -> None:
             _observed(imported)
             held_out = f" and tested on {date_range(log, log.test_days)}" * log.has_held_out_days
             st.write(f"Plans are made from {date_range(log, log.training_days)}{held_out}.")
+        link("fleet", "Check the units and their shifts")
         st.markdown("**What was assumed**")
         bullets(study.assumptions or ["Nothing."])
 

@@ -1,6 +1,5 @@
-"""Editable tables and forms: bases, shifts, standards, and how the service runs."""
+"""Editable tables and forms: bases, standards, and how the service runs."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,16 +7,12 @@ import pandas as pd
 import streamlit as st
 
 from emscore.io.files import File
-from emscore.io.shifts import shifts_table
 from emscore.model.errors import InputError
 from emscore.model.presets import PRESETS
-from emscore.model.shifts import Shift, shifts_of, with_shifts
 from emscore.model.standard import Clock, Standard, duration_text, parse_duration
 from emscore.model.study import Study
 from emscore.ui.widgets.downloads import download_table
-from emscore.ui.widgets.shifts import edited_shifts, shifts_editor
 from emscore.ui.widgets.text import markdown_text
-from emscore.wording.plans import unit_hours
 from emscore.workspace.workspace import Workspace
 
 _CLOCKS: dict[Clock, str] = {
@@ -41,7 +36,7 @@ def bases_table(study: Study) -> pd.DataFrame:
     """The bases in the layout of a bases file, with today's plan as their units if it can be."""
     region, plan = study.region, study.current.plan
     # One number a base cannot hold a roster, and saving it would replace that.
-    units = None if plan.periods else plan.units
+    units = None if plan.periods or plan.roster else plan.units
     rows = [
         {
             "id": base.id,
@@ -80,13 +75,12 @@ def edit_bases(workspace: Workspace) -> None:
             "The ambulances below are a default. Enter the real numbers, and save them as "
             "today's plan."
         )
-    table, has_shifts = bases_table(study), bool(workspace.sources.settings.shifts)
+    table, settings = bases_table(study), workspace.sources.settings
+    has_shifts = bool(settings.shifts or settings.fleet.roster)
     if has_shifts:
-        st.caption("Today's ambulances are under Shifts.")
-    elif study.current.plan.periods:
-        st.caption(
-            "Today's plan varies over the week: see Shifts. Numbers entered here replace it."
-        )
+        st.caption("Today's ambulances are on the Fleet page.")
+    elif study.current_is_inferred:
+        st.caption("Today's ambulances are on the Fleet page. Numbers entered here replace them.")
     whole: dict[str, Any] = {"min_value": 0, "max_value": 999, "step": 1}
     with st.form(f"bases-{id(workspace)}-{workspace.version}", border=False):
         edited = st.data_editor(
@@ -116,42 +110,6 @@ def edit_bases(workspace: Workspace) -> None:
             use_bases(workspace, edited)
             st.rerun()
     download_table("Download the bases", "bases.csv", lambda: bases_table(study))
-
-
-def edit_shifts(workspace: Workspace) -> None:
-    study, settings = workspace.study, workspace.sources.settings
-    key, plan = f"{id(workspace)}-{workspace.version}", study.current.plan
-    if study.current_is_assumed or study.current_is_inferred:
-        origin = "a default" if study.current_is_assumed else "inferred from the log's unit ids"
-        st.info(f"These shifts are {origin}. Correct them, and save them as today's plan.")
-    with st.form(f"shifts-{key}", border=False):
-        edited = shifts_editor(
-            study.region, shifts_of(plan), f"shifts-table-{key}", with_reserved=True
-        )
-        st.caption(
-            f"{unit_hours(plan):,.0f} unit-hours a week. Shifts that overlap add up, so once saved "
-            "they may be cut into rows in another way."
-        )
-        if st.form_submit_button("Save the shifts", type="primary"):
-            use_shifts(workspace, edited_shifts(study.region, edited))
-            st.rerun()
-    if settings.shifts:
-        st.button(
-            "Forget these shifts",
-            on_click=workspace.edit,
-            args=({"shifts": []},),
-            help="Today's plan then comes from the bases' units or the log again.",
-        )
-
-
-def use_shifts(workspace: Workspace, shifts: Sequence[Shift]) -> None:
-    """Make these shifts today's plan."""
-    study = workspace.study
-    with_shifts(study.current.plan, shifts).check(study.region)
-    if workspace.sources.settings.places.bases is None:
-        # Proposed sites move with the log, and the shifts would move with them.
-        use_bases(workspace, bases_table(study).drop(columns="units"))
-    workspace.edit({"shifts": shifts_table(shifts).to_dict("records")})
 
 
 def edit_standards(workspace: Workspace) -> None:

@@ -34,11 +34,18 @@ _LOG = Role(
     "CSV, xlsx or Parquet; one file or several, the later winning where they overlap. Only the "
     "time and place of each call are required.",
 )
+ROSTER = Role(
+    "fleet",
+    "roster",
+    "Roster",
+    "CSV or a workbook of call signs, bases and shifts. Without it, they are inferred from the log.",
+)
 _MAIN = (
     _LOG,
     Role(
         "places", "bases", "Bases", f"{_LAYERS}. Without them, sites are proposed from the demand."
     ),
+    ROSTER,
     Role("places", "hospitals", "Hospitals", f"{_LAYERS}."),
     Role(
         "places",
@@ -70,12 +77,12 @@ def show_files(workspace: Workspace) -> None:
         st.info("This is the sample. Upload your incident log to start a study of your own.")
     for column, role in zip(st.columns(len(_MAIN)), _MAIN, strict=True):
         with column:
-            _slot(workspace, role)
+            _uploader(workspace, role)
     with st.expander("Zones, travel matrix, study file and templates"):
         *columns, last = st.columns(len(_FURTHER) + 1)
         for column, role in zip(columns, _FURTHER, strict=True):
             with column:
-                _slot(workspace, role)
+                _uploader(workspace, role)
         with last, errors_shown():
             _open_study_file()
         st.caption("Blank templates")
@@ -89,11 +96,11 @@ def _named(settings: StudySettings, role: Role) -> list[str]:
     return list(value) if isinstance(value, list) else [str(value)] * bool(value)
 
 
-def _slot(workspace: Workspace, role: Role) -> None:
+def _uploader(workspace: Workspace, role: Role) -> None:
     if files := uploads(role.label, role.help, several=role is _LOG):
         if open_studies().on_sample:
             open_studies().start_new()
-        _add(open_studies().own, role, files)
+        add_files(open_studies().own, role, files)
         clear_uploads(role.label)
     names = _named(workspace.sources.settings, role)
     for name in names:
@@ -110,7 +117,7 @@ def _slot(workspace: Workspace, role: Role) -> None:
             st.rerun()
 
 
-def _add(workspace: Workspace, role: Role, files: Sequence[File]) -> None:
+def add_files(workspace: Workspace, role: Role, files: Sequence[File]) -> None:
     held = _named(workspace.sources.settings, role) if role is _LOG else []
     replaced = [] if role is _LOG else _named(workspace.sources.settings, role)
     taken = {name: file for name, file in workspace.sources.files.items() if name not in replaced}

@@ -7,11 +7,11 @@ import streamlit as st
 
 from emscore.fleet.naming import roster_of, study_with
 from emscore.io.exports import csv_bytes
-from emscore.storage.plans import plan_json
 from emscore.io.roster import roster_csv
 from emscore.model.plan import Scenario
 from emscore.model.study import Study
 from emscore.report.exports import coverage_geojson, plans_geojson
+from emscore.storage.plans import plan_json
 
 
 def download(

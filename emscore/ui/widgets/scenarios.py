@@ -7,10 +7,10 @@ import pandas as pd
 import streamlit as st
 
 from emscore.io.files import File
-from emscore.storage.plans import plan_for_region
 from emscore.model.errors import InputError
 from emscore.model.plan import Conditions, Plan, Scenario
 from emscore.model.region import Region
+from emscore.storage.plans import plan_for_region
 from emscore.ui.widgets.downloads import download_plan
 from emscore.ui.widgets.frame import errors_shown
 from emscore.ui.widgets.text import markdown_text

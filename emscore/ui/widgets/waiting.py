@@ -7,6 +7,7 @@ import streamlit as st
 
 from emscore.model.errors import CancelledError
 from emscore.model.progress import Progress
+from emscore.simulation import warming
 from emscore.ui.widgets.text import markdown_text
 from emscore.workspace.tasks import Task
 from emscore.workspace.workspace import Workspace
@@ -21,6 +22,8 @@ def show_progress(task: Task[Any], key: str) -> None:
         st.rerun()
     message = "Stopping" if task.cancelled else task.message
     st.progress(task.share, markdown_text(f"{task.label}: {message}"))
+    if warming.is_under_way():
+        st.caption(warming.MESSAGE)
     st.button("Cancel", key=f"cancel-{key}", on_click=task.cancel, disabled=task.cancelled)
 
 

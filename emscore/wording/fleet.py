@@ -1,0 +1,33 @@
+"""Today's fleet in words: what it is, and where that comes from."""
+
+from collections.abc import Sequence
+
+from emscore.model.errors import counted, some_of
+from emscore.model.study import Study
+from emscore.model.unit import Unit
+from emscore.wording.plans import unit_hours, units_text
+
+
+def fleet_sentence(study: Study, units: Sequence[Unit]) -> str:
+    plan = study.current.plan
+    on_duty = units_text(plan).replace("\N{EN DASH}", " to ")
+    return (
+        f"{counted(len(units), 'unit')} at {counted(len(plan.peak_units), 'base')}: {on_duty} on "
+        f"duty, {unit_hours(plan):,.0f} unit-hours a week."
+    )
+
+
+def origin_text(study: Study) -> str:
+    if (inference := study.inference) is None:
+        source = "Inferred from the log" if study.current_is_inferred else "As you gave it"
+        if study.current.plan.roster:
+            return f"{source}."
+        return f"{source}, in numbers by base, so the call signs are made up. Type your own below."
+    guesses = inference.guesses.values()
+    sure = sum(guess.base == guess.shifts == "sure" for guess in guesses)
+    parts = [f"Inferred from the log, which leaves no doubt about {sure} of the {len(guesses)}."]
+    if day := inference.changed_on:
+        parts.append(f"The roster changed around {day.day} {day:%B %Y}, and this is the latest.")
+    if inference.spares:
+        parts.append(f"Left out as spares: {some_of(inference.spares, 8)}.")
+    return " ".join(parts)

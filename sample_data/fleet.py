@@ -1,0 +1,33 @@
+"""The imaginary service's roster: call sign, base, days, start and end."""
+
+ALL_HOURS = ("Every day", "07:00", "07:00")
+ROSTER = (
+    ("M01", "Oxford Centre", *ALL_HOURS),
+    ("M02", "Oxford Centre", "Every day", "10:00", "22:00"),
+    ("M03", "Oxford Centre", "Fri, Sat", "19:00", "05:00"),
+    ("M04", "Headington", *ALL_HOURS),
+    ("M05", "Cowley", *ALL_HOURS),
+    ("M06", "Kidlington", *ALL_HOURS),
+    ("M07", "Kidlington", "Every day", "07:00", "23:00"),
+    ("M08", "Banbury", *ALL_HOURS),
+    ("M09", "Bicester", *ALL_HOURS),
+    ("M10", "Witney", *ALL_HOURS),
+    ("M11", "Abingdon", *ALL_HOURS),
+    ("M12", "Didcot", *ALL_HOURS),
+    ("M13", "Wantage", *ALL_HOURS),
+    ("M14", "Wantage", "Mon-Fri", "09:00", "17:00"),
+    ("M15", "Thame", *ALL_HOURS),
+    ("M16", "Thame", "Every day", "08:00", "20:00"),
+    ("M17", "Henley", *ALL_HOURS),
+    ("M18", "Chipping Norton", *ALL_HOURS),
+    ("M19", "Chipping Norton", "Every day", "07:00", "19:00"),
+    ("M20", "Faringdon", *ALL_HOURS),
+    ("M21", "Faringdon", "Mon-Fri", "08:00", "18:00"),
+    ("M22", "Wallingford", *ALL_HOURS),
+    ("M23", "Wallingford", "Every day", "12:00", "00:00"),
+    ("M24", "Woodstock", *ALL_HOURS),
+    ("M25", "Burford", *ALL_HOURS),
+    ("M26", "Charlbury", "Every day", "07:00", "19:00"),
+    ("M27", "Deddington", *ALL_HOURS),
+    ("M28", "Watlington", "Every day", "08:00", "20:00"),
+)
