@@ -7,12 +7,14 @@ from typing import Literal, NamedTuple
 import pandas as pd
 
 from emscore.assembly.notes import Notes
-from emscore.assembly.roster import duty_by_unit, home_bases, roster_plan, usable_jobs
+from emscore.assembly.roster.account import GIVE_A_ROSTER, tell
+from emscore.assembly.roster.infer import infer_roster
 from emscore.demand.load import mean_busy_units
 from emscore.demand.sites import apportion, nearest_demand
 from emscore.io.settings import ShiftSettings
 from emscore.io.shifts import parse_shifts
 from emscore.model.errors import InputError, counted
+from emscore.model.inference import Inference
 from emscore.model.log import Log
 from emscore.model.plan import DEFAULT_PLAN, TODAYS_PLAN, Plan, Scenario
 from emscore.model.region import Region
@@ -20,6 +22,8 @@ from emscore.model.shifts import with_shifts
 from emscore.model.study import Operations, zone_demand
 
 _USUAL_BUSY_SHARE = 0.4
+# A quiet service keeps its ambulances for cover, so its load says little of their number.
+_FEWEST_PER_STATION = 1 / 3
 # Ids that change with each job make units look busy at all times, which is not believed.
 _HIGHEST_BUSY_SHARE = 0.85
 
@@ -27,6 +31,7 @@ _HIGHEST_BUSY_SHARE = 0.85
 class Deployment(NamedTuple):
     scenario: Scenario
     source: Literal["given", "inferred", "assumed"]
+    inference: Inference | None = None
 
 
 def given_shifts(listed: Sequence[ShiftSettings], region: Region, notes: Notes) -> Deployment:
@@ -48,56 +53,48 @@ def current_deployment(
     known = Plan.from_units({base.id: base.units or 0 for base in region.bases})
     if known.fleet_size:
         return Deployment(Scenario(TODAYS_PLAN, known), "given")
-    if (
-        log is not None
-        and jobs is not None
-        and (plan := _inferred(region, log, jobs, operations, notes))
-    ):
-        return Deployment(Scenario(TODAYS_PLAN, plan), "inferred")
+    if log is not None and jobs is not None:
+        busy = mean_busy_units(region, log, operations)
+        roster = infer_roster(jobs, region, log, busy)
+        if roster and (roster.without_room or busy <= _HIGHEST_BUSY_SHARE * roster.plan.mean_units):
+            tell(roster, notes)
+            return Deployment(Scenario(TODAYS_PLAN, roster.plan), "inferred", roster.inference)
     return Deployment(Scenario(DEFAULT_PLAN, _default(region, log, operations, notes)), "assumed")
 
 
-def _inferred(
-    region: Region, log: Log, jobs: pd.DataFrame, operations: Operations, notes: Notes
-) -> Plan | None:
-    if (usable := usable_jobs(jobs, log)) is None:
-        return None
-    homes, placed = home_bases(usable, region, log)
-    busy = mean_busy_units(region, log, operations)
-    plan = roster_plan(duty_by_unit(usable, log), homes, region, log, busy)
-    if busy > _HIGHEST_BUSY_SHARE * plan.mean_units:
-        return None
-    fewest = min(sum(each.units for each in period.postings) for period in plan.week)
-    size = f"{fewest} to " * (fewest < plan.fleet_size) + counted(plan.fleet_size, "ambulance")
-    notes.assumptions.append(
-        f"Today's plan is inferred from the log's unit ids: {size} on duty, "
-        f"{plan.mean_units:.1f} on average, {placed}. Correct it on the Data page, or give the "
-        "bases their units."
-    )
-    return plan
-
-
 def _default(region: Region, log: Log | None, operations: Operations, notes: Notes) -> Plan:
-    units, reason = _fleet_size(region, log, operations)
     bases = [region.bases[index] for index in region.bases_in_use]
     capacity = [math.inf if base.capacity is None else base.capacity for base in bases]
+    stations = [
+        base
+        for base, room in zip(bases, capacity, strict=True)
+        if room and base.status != "candidate"
+    ]
+    units, reason = _fleet_size(region, log, operations)
+    staffed = {base.id for base in stations if base.status == "required"}
+    shared = "shared among the bases by the calls nearest to each"
+    if units < _FEWEST_PER_STATION * len(stations):
+        units, reason = len(stations), "the log's calls alone would leave most stations empty"
+        staffed, shared = {base.id for base in stations}, "one at each station"
     counts = apportion(
         nearest_demand(region, region.bases_in_use, zone_demand(region, log)),
         units,
-        least=[
-            int(base.status == "required" and room > 0)
-            for base, room in zip(bases, capacity, strict=True)
-        ],
+        least=[int(base.id in staffed) for base in bases],
         most=capacity,
     )
     if not counts.any():
         raise InputError("Every base has a capacity of 0. Raise one, or leave it blank.")
+    size = counted(int(counts.sum()), "ambulance")
     notes.assumptions.append(
-        f"Today's deployment is not known. The default plan has "
-        f"{counted(int(counts.sum()), 'ambulance')} ({reason}), on duty at all hours and shared "
-        "among the bases by the calls nearest to each. Enter the real numbers under units in the "
-        "table of bases."
+        f"Today's deployment is not known. The default plan has {size} ({reason}), on duty at all "
+        f"hours and {shared}. Enter the real numbers under units in the table of bases."
     )
+    if log is not None:
+        notes.warnings.append(
+            "How many ambulances are there, and where? The log has no unit ids that show it, so "
+            f"results rest on a default plan of {size}. Give the roster {GIVE_A_ROSTER}, or give "
+            "the bases their units."
+        )
     return Plan.from_units({base.id: int(n) for base, n in zip(bases, counts, strict=True)})
 
 

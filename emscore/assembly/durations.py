@@ -1,5 +1,7 @@
 """Each call's own durations, from its timestamps or else from stated stand-ins."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -18,11 +20,18 @@ _LABELS = {
 }
 
 
+class ModelledDrives(NamedTuple):
+    """By call. They are taken out of a stretch of the log that includes them."""
+
+    to_scene_min: Floats
+    """From the nearest base."""
+    transport_min: Floats
+
+
 def call_durations(
     incidents: pd.DataFrame,
     idle_min: Floats,
-    drive_min: Floats,
-    transport_min: Floats,
+    drives: ModelledDrives,
     training: Bools,
     defaults: OperationSettings,
     notes: Notes,
@@ -30,51 +39,12 @@ def call_durations(
     """The durations, and whether each patient was transported.
 
     `idle_min` is how long each call's unit had been free, where that is known.
-    `drive_min` (from the nearest base) and `transport_min` are the modelled drives, which are
-    taken out of a stretch of the log that includes them.
     """
-
-    def between(start: str, end: str) -> pd.Series:
-        minutes = (incidents[end] - incidents[start]) / 60
-        return minutes.where(minutes.between(0, LONGEST_JOB_MIN))
-
-    def recorded(*fields: str) -> bool:
-        return all(incidents[field].notna().any() for field in fields)
-
-    transported = _transported(incidents, between("left_scene", "cleared"))
-    handling, turnout = between("received", "dispatched"), between("dispatched", "en_route")
-    if not recorded("dispatched"):
-        handling = (between("received", "en_route") - defaults.turnout_min).clip(lower=0)
-    # The simulation makes its own queue, so a wait for a unit must not count as handling too.
-    queued = (np.abs(idle_min) <= _AT_ONCE_MIN) & (handling > idle_min)
-    usual = handling.where(training & ~queued).groupby(incidents["priority"]).transform("median")
-    handling = handling.mask(queued & (handling > usual), usual)
-
-    scene = between("on_scene", "left_scene").where(transported)
-    scene = scene.fillna(between("on_scene", "cleared").where(~transported))
-    scene = scene.fillna(between("on_scene", "left_scene"))
-    scene = scene.fillna((between("on_scene", "at_hospital") - transport_min).clip(lower=0))
-    if not recorded("left_scene") and not recorded("at_hospital"):
-        scene = scene.fillna(_rest_of_job(incidents, between("on_scene", "cleared"), transport_min))
-    if not recorded("on_scene"):
-        start = next(field for field in ("en_route", "dispatched", "received") if recorded(field))
-        end = between(start, "left_scene").where(transported, between(start, "cleared"))
-        scene = (end - drive_min).clip(lower=0)
-    scene = incidents["scene_min"].where(incidents["scene_min"] >= 0).fillna(scene)
-    if recorded("on_scene") and (missed := incidents["on_scene"].isna()).any():
-        rest = between("en_route", "cleared").fillna(between("dispatched", "cleared")) - drive_min
-        scene = scene.mask(missed & ~transported & scene.isna(), rest.clip(lower=0).fillna(0))
-        notes.assumptions.append(
-            f"No arrival is recorded for {counted(int(missed.sum()), 'incident')}, mostly "
-            "cancellations. Observed figures leave them out; in the simulation an ambulance "
-            "drives there, and is free on arrival or after the recorded time on the job."
-        )
-
-    off_scene = (between("left_scene", "cleared") - transport_min).clip(lower=0)
-    handover = between("at_hospital", "cleared")
-    # With no hospitals there is no drive to model, so the handover stands for all of it.
-    handover = handover.fillna(off_scene) if transport_min.any() else off_scene.fillna(handover)
-    handover = incidents["handover_min"].where(incidents["handover_min"] >= 0).fillna(handover)
+    transported = _transported(incidents, _between(incidents, "left_scene", "cleared"))
+    handling, queued = _handling(incidents, idle_min, training, defaults)
+    turnout = _between(incidents, "dispatched", "en_route")
+    scene = _scene(incidents, transported, drives, notes)
+    handover = _handover(incidents, drives.transport_min)
 
     table = pd.DataFrame({"transported": transported})
     everyone = pd.Series(True, index=incidents.index)
@@ -84,18 +54,21 @@ def call_durations(
         ("scene_min", scene, everyone, defaults.scene_min),
         ("handover_min", handover, transported, 0.0),
     ):
-        table[name] = _filled(
-            minutes.where(needed), needed, incidents["priority"], training, default, name, notes
-        )
-    job = between("dispatched", "cleared").fillna(between("received", "cleared"))
+        known = minutes.where(needed & training)
+        typical = _typical(known, incidents["priority"], default)
+        table[name] = minutes.fillna(typical).where(needed, 0.0)
+        if gaps := int((minutes.isna() & needed).sum()):
+            notes.assumptions.append(_stand_in_note(_LABELS[name], gaps, known, default))
+    job = _between(incidents, "dispatched", "cleared").fillna(
+        _between(incidents, "received", "cleared")
+    )
     others = (incidents["busy_min"] - job).where(incidents["units"] > 1)
     table["second_min"] = others.clip(lower=0).fillna(0)
     if queued.any():
         notes.assumptions.append(
             f"{counted(int(queued.sum()), 'call')} went to a unit the moment it cleared, and so "
-            "had "
-            "waited for it. The usual call handling stands in, and the simulation adds its own "
-            "wait."
+            "had waited for it. The usual call handling stands in, and the simulation adds its "
+            "own wait."
         )
     elif handling.notna().any() and np.isnan(idle_min).all():
         notes.assumptions.append(
@@ -105,6 +78,77 @@ def call_durations(
     if not transported.any():
         notes.assumptions.append("The log records no transports, so every job ends at the scene.")
     return table
+
+
+def _between(incidents: pd.DataFrame, start: str, end: str) -> pd.Series:
+    minutes = (incidents[end] - incidents[start]) / 60
+    return minutes.where(minutes.between(0, LONGEST_JOB_MIN))
+
+
+def _recorded(incidents: pd.DataFrame, field: str) -> bool:
+    return bool(incidents[field].notna().any())
+
+
+def _handling(
+    incidents: pd.DataFrame, idle_min: Floats, training: Bools, defaults: OperationSettings
+) -> tuple[pd.Series, pd.Series]:
+    """The minutes, and which calls had waited for a unit."""
+    handling = _between(incidents, "received", "dispatched")
+    if not _recorded(incidents, "dispatched"):
+        handling = (_between(incidents, "received", "en_route") - defaults.turnout_min).clip(
+            lower=0
+        )
+    # The simulation makes its own queue, so a wait for a unit must not count as handling too.
+    queued = (np.abs(idle_min) <= _AT_ONCE_MIN) & (handling > idle_min)
+    usual = handling.where(training & ~queued).groupby(incidents["priority"]).transform("median")
+    return handling.mask(queued & (handling > usual), usual), queued
+
+
+def _scene(
+    incidents: pd.DataFrame, transported: pd.Series, drives: ModelledDrives, notes: Notes
+) -> pd.Series:
+    drive_min, transport_min = drives
+    scene = _between(incidents, "on_scene", "left_scene").where(transported)
+    scene = scene.fillna(_between(incidents, "on_scene", "cleared").where(~transported))
+    scene = scene.fillna(_between(incidents, "on_scene", "left_scene"))
+    scene = scene.fillna(
+        (_between(incidents, "on_scene", "at_hospital") - transport_min).clip(lower=0)
+    )
+    if not _recorded(incidents, "left_scene") and not _recorded(incidents, "at_hospital"):
+        scene = scene.fillna(
+            _rest_of_job(incidents, _between(incidents, "on_scene", "cleared"), transport_min)
+        )
+    if not _recorded(incidents, "on_scene"):
+        start = next(
+            field for field in ("en_route", "dispatched", "received") if _recorded(incidents, field)
+        )
+        end = _between(incidents, start, "left_scene").where(
+            transported, _between(incidents, start, "cleared")
+        )
+        scene = (end - drive_min).clip(lower=0)
+    scene = incidents["scene_min"].where(incidents["scene_min"] >= 0).fillna(scene)
+    if _recorded(incidents, "on_scene") and (missed := incidents["on_scene"].isna()).any():
+        rest = (
+            _between(incidents, "en_route", "cleared").fillna(
+                _between(incidents, "dispatched", "cleared")
+            )
+            - drive_min
+        )
+        scene = scene.mask(missed & ~transported & scene.isna(), rest.clip(lower=0).fillna(0))
+        notes.assumptions.append(
+            f"No arrival is recorded for {counted(int(missed.sum()), 'incident')}, mostly "
+            "cancellations. Observed figures leave them out; in the simulation an ambulance "
+            "drives there, and is free on arrival or after the recorded time on the job."
+        )
+    return scene
+
+
+def _handover(incidents: pd.DataFrame, transport_min: Floats) -> pd.Series:
+    off_scene = (_between(incidents, "left_scene", "cleared") - transport_min).clip(lower=0)
+    handover = _between(incidents, "at_hospital", "cleared")
+    # With no hospitals there is no drive to model, so the handover stands for all of it.
+    handover = handover.fillna(off_scene) if transport_min.any() else off_scene.fillna(handover)
+    return incidents["handover_min"].where(incidents["handover_min"] >= 0).fillna(handover)
 
 
 def _transported(incidents: pd.DataFrame, off_scene_min: pd.Series) -> pd.Series:
@@ -122,24 +166,16 @@ def _rest_of_job(incidents: pd.DataFrame, job_min: pd.Series, transport_min: Flo
     return (job_min - transport_min - incidents["handover_min"].fillna(0)).clip(lower=0)
 
 
-def _filled(
-    minutes: pd.Series,
-    needed: pd.Series,
-    priority: pd.Series,
-    training: Bools,
-    default: float,
-    name: str,
-    notes: Notes,
-) -> pd.Series:
-    gaps = minutes.isna() & needed
-    known = minutes.where(training)
-    if known.isna().all() and gaps.any():
-        notes.assumptions.append(f"The log lacks {_LABELS[name]}: {default:g} min is assumed.")
-    elif gaps.any():
-        notes.assumptions.append(
-            f"For {counted(int(gaps.sum()), 'incident')} the {_LABELS[name]} is missing or "
-            "impossible, and the median for the priority stands in."
-        )
+def _typical(known: pd.Series, priority: pd.Series, default: float) -> pd.Series:
+    """By call: the median for its priority, or else of all, or else the default."""
     overall = default if known.isna().all() else np.nanmedian(known)
-    typical = known.groupby(priority).transform("median").fillna(overall)
-    return minutes.fillna(typical).where(needed, 0.0)
+    return known.groupby(priority).transform("median").fillna(overall)
+
+
+def _stand_in_note(label: str, gaps: int, known: pd.Series, default: float) -> str:
+    if known.isna().all():
+        return f"The log lacks {label}: {default:g} min is assumed."
+    return (
+        f"For {counted(gaps, 'incident')} the {label} is missing or impossible, and the median "
+        "for the priority stands in."
+    )

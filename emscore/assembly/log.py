@@ -2,11 +2,12 @@
 
 import math
 from datetime import date, timedelta
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from emscore.assembly.durations import call_durations
+from emscore.assembly.durations import ModelledDrives, call_durations
 from emscore.assembly.notes import Notes
 from emscore.assembly.unit_jobs import of_first_units
 from emscore.io.log.importing import ImportedLog
@@ -22,6 +23,14 @@ from emscore.model.region import Region
 
 # A run of empty days in which this many calls were to be expected is a gap in the records.
 _CALLS_THAT_PROVE_A_GAP = 12
+
+
+class CallPlaces(NamedTuple):
+    """Where in the region each incident is."""
+
+    region: Region
+    zone: Ints
+    district: Ints
 
 
 class Calendar:
@@ -83,23 +92,18 @@ def build_log(
     imported: ImportedLog,
     jobs: pd.DataFrame,
     calendar: Calendar,
-    region: Region,
-    zone: Ints,
-    district: Ints,
+    places: CallPlaces,
     defaults: OperationSettings,
     notes: Notes,
 ) -> Log:
-    incidents = imported.incidents
+    incidents, (region, zone, district) = imported.incidents, places
     hospital = _hospitals(incidents["hospital"], region, notes)
-    durations = call_durations(
-        incidents,
-        idle_min=of_first_units(jobs, len(incidents))["idle_min"].to_numpy(),
-        drive_min=region.base_minutes[region.bases_in_use].min(axis=0)[zone],
+    drives = ModelledDrives(
+        to_scene_min=region.base_minutes[region.bases_in_use].min(axis=0)[zone],
         transport_min=np.nan_to_num(region.transport_minutes(zone, hospital)),
-        training=calendar.training,
-        defaults=defaults,
-        notes=notes,
     )
+    idle_min = of_first_units(jobs, len(incidents))["idle_min"].to_numpy()
+    durations = call_durations(incidents, idle_min, drives, calendar.training, defaults, notes)
     if (shared := int((incidents["units"] > 1).sum())) > 0:
         notes.assumptions.append(
             f"More than one unit went to {counted(shared, 'incident')}. The first arrival is the "

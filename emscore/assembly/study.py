@@ -10,10 +10,10 @@ import pandas as pd
 
 from emscore.assembly.calibration import calibrated
 from emscore.assembly.deployment import current_deployment, given_shifts
-from emscore.assembly.log import Calendar, build_log
+from emscore.assembly.log import Calendar, CallPlaces, build_log
 from emscore.assembly.nodes import Nodes
 from emscore.assembly.notes import Notes
-from emscore.assembly.unit_jobs import unit_jobs
+from emscore.assembly.unit_jobs import by_call_sign, unit_jobs
 from emscore.assembly.zones import (
     ZoneMap,
     assign_districts,
@@ -103,6 +103,9 @@ class Assembled:
     study: Study
     imported: ImportedLog | None
     """The account of the log's rows, including those that no zone could take."""
+    jobs: pd.DataFrame | None = None
+    """Every recorded job's `call_sign`, `start_min` and `end_min` (NaN if unknown), on the clock of
+    `Calls.clock_min`. None if the log has no unit ids."""
 
 
 def assemble(
@@ -155,9 +158,8 @@ def assemble(
     log, jobs = None, None
     if imported is not None and calendar is not None:
         jobs = unit_jobs(imported, region)
-        log = build_log(
-            imported, jobs, calendar, region, call_zone, call_district, settings.operations, notes
-        )
+        places = CallPlaces(region, call_zone, call_district)
+        log = build_log(imported, jobs, calendar, places, settings.operations, notes)
         notes.assumptions += imported.assumptions
         notes.warnings += [*imported.warnings, *_many_set_aside(imported)]
     elif weight is None:
@@ -165,7 +167,8 @@ def assemble(
     study = _study(settings, region, log, jobs, notes)
     study = calibrated(study, settings, jobs, notes, progress.part(0.8, 1))
     study = replace(study, assumptions=tuple(notes.assumptions), warnings=tuple(notes.warnings))
-    return Assembled(study, imported)
+    recorded = None if log is None or jobs is None else by_call_sign(jobs, log)
+    return Assembled(study, imported, recorded)
 
 
 def _zones(
@@ -234,7 +237,7 @@ def _study(
         if log is not None and standard.priority and standard.priority not in log.calls.priority
     ]
     notes.warnings += road_warnings(region, zone_demand(region, log))
-    current, source = (
+    deployment = (
         given_shifts(settings.shifts, region, notes)
         if settings.shifts
         else current_deployment(region, log, jobs, operations, notes)
@@ -245,8 +248,8 @@ def _study(
         log=log,
         standards=standards or (_DEFAULT_STANDARD,),
         operations=operations,
-        current=current,
-        current_is_assumed=source == "assumed",
-        current_is_inferred=source == "inferred",
+        current=deployment.scenario,
+        current_is_assumed=deployment.source == "assumed",
+        inference=deployment.inference,
         synthetic=settings.synthetic,
     )

@@ -6,7 +6,13 @@ import pandas as pd
 from emscore.io.log.importing import ImportedLog
 from emscore.io.log.incidents import LONGEST_JOB_MIN
 from emscore.io.tables.values import look_up
+from emscore.model.arrays import Floats
+from emscore.model.log import Log
 from emscore.model.region import Region
+
+# What is left of a job after its last recorded stage, in a log that cannot show it.
+_USUAL_REST_MIN = {"at_hospital": 20, "left_scene": 35, "on_scene": 30}
+_USUAL_JOB_MIN = 45
 
 
 def unit_jobs(imported: ImportedLog, region: Region) -> pd.DataFrame:
@@ -14,6 +20,7 @@ def unit_jobs(imported: ImportedLog, region: Region) -> pd.DataFrame:
 
     `call` indexes the incidents, and `base` the region's bases (or is -1). `idle_min` is NaN for
     a unit's first job, and for a row with no unit. `is_first` marks the unit that led the call.
+    `end_min` is NaN where it is not recorded, and `likely_end_min` then has an estimate.
     """
     rows, incidents = imported.used, imported.incidents
     call = incidents.index.get_indexer(pd.Index(rows["incident"]))
@@ -27,18 +34,54 @@ def unit_jobs(imported: ImportedLog, region: Region) -> pd.DataFrame:
         {
             "call": call,
             "unit": unit,
+            "call_sign": rows["unit"].array,
             "base": np.where(by_id >= 0, by_id, by_name),
             "is_first": (rows["unit"].array == incidents["unit"].array[call]),
             "start_min": start,
             "end_min": end,
+            "likely_end_min": _likely_ends(rows, start, end),
+            "drive_min": _drives(rows),
         }
     ).iloc[np.lexsort((start, unit))]
     latest = jobs["end_min"].fillna(jobs["start_min"]).groupby(jobs["unit"]).cummax()
     idle_min = jobs["start_min"] - latest.groupby(jobs["unit"]).shift()
     jobs["idle_min"] = idle_min.where(jobs["unit"] >= 0)
     received_min = incidents["received"].to_numpy()[jobs["call"]] / 60
-    jobs[["start_min", "end_min"]] -= received_min[:, None]
+    jobs[["start_min", "end_min", "likely_end_min"]] -= received_min[:, None]
     return jobs.reset_index(drop=True)
+
+
+def _likely_ends(rows: pd.DataFrame, start: Floats, end: Floats) -> Floats:
+    """A job with no end lasts the usual time beyond its last recorded stage."""
+    stages = [(rows[stage].to_numpy() / 60, rest) for stage, rest in _USUAL_REST_MIN.items()]
+    likely, is_open = end.copy(), np.ones(len(rows), dtype=bool)
+    for stage_min, rest_min in [*stages, (start, _USUAL_JOB_MIN)]:
+        is_last = is_open & (stage_min >= start) & (stage_min <= start + LONGEST_JOB_MIN)
+        known = (end - stage_min)[is_last & (end >= stage_min)]
+        lacking = is_last & np.isnan(end)
+        likely[lacking] = stage_min[lacking] + (np.median(known) if len(known) else rest_min)
+        is_open &= ~is_last
+    # A job that was cleared in the second of its dispatch still had its unit in that second.
+    return np.maximum(likely, start + 1 / 60)
+
+
+def _drives(rows: pd.DataFrame) -> Floats:
+    """To the scene, from leaving; without that time, from an earlier one less the usual lag."""
+    drive = (rows["on_scene"] - rows["en_route"]) / 60
+    for stage in ("dispatched", "received"):
+        longer = (rows["on_scene"] - rows[stage]) / 60
+        lag = (longer - drive).dropna()
+        drive = drive.fillna(longer - (lag.median() if len(lag) else 0))
+    return np.asarray(drive.where(drive.between(0, LONGEST_JOB_MIN)), dtype=float)
+
+
+def by_call_sign(jobs: pd.DataFrame, log: Log) -> pd.DataFrame | None:
+    """The jobs that have a call sign, on the log's local clock; None if there are none."""
+    named = jobs[jobs["unit"] >= 0].reset_index(drop=True)
+    if named.empty:
+        return None
+    times = named[["start_min", "end_min"]].add(log.calls.clock_min[named["call"]], axis=0)
+    return pd.concat([named["call_sign"], times], axis=1)
 
 
 def of_first_units(jobs: pd.DataFrame, calls: int) -> pd.DataFrame:

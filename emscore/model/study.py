@@ -8,6 +8,7 @@ import numpy as np
 from emscore.model.arrays import Floats, Ints
 from emscore.model.calibration import Calibration
 from emscore.model.errors import InputError
+from emscore.model.inference import Inference
 from emscore.model.log import Log
 from emscore.model.plan import Scenario
 from emscore.model.region import Region
@@ -44,8 +45,8 @@ class Study:
     current: Scenario
     """Today's deployment, or a stated default where `current_is_assumed`."""
     current_is_assumed: bool = False
-    current_is_inferred: bool = False
-    """Whether today's plan is a roster read from the log's unit ids."""
+    inference: Inference | None = None
+    """How today's plan was read from the log's unit ids, if it was."""
     calibration: Calibration = field(default_factory=Calibration)
     """The values behind the driving times of `region` and `operations`, fitted or given."""
     scenarios: tuple[Scenario, ...] = ()
@@ -54,6 +55,10 @@ class Study:
     warnings: tuple[str, ...] = ()
     """What may have been misread, and deserves a look."""
     synthetic: bool = False
+
+    @property
+    def current_is_inferred(self) -> bool:
+        return self.inference is not None
 
     def require_log(self) -> Log:
         if self.log is None:

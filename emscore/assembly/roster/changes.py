@@ -1,0 +1,156 @@
+"""The days on which units were added, dropped, re-timed or moved."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from emscore.assembly.roster.bases import Evidence
+from emscore.assembly.roster.fit import Fit
+from emscore.assembly.roster.records import Records
+from emscore.assembly.roster.shifts import Tally, fit_week, likeliest_pattern, week_slots
+from emscore.model.arrays import Bools, Floats
+
+# Less than a week shows no weekly pattern, and may be a vehicle in the workshop.
+_FEWEST_DAYS = 7
+# In log-likelihood: to look closer, to believe a change, and to tell two dates apart.
+_HINT, _PROOF, _DATE_DOUBT = 8.0, 14.0, 5.0
+_PROOF_OF_A_MOVE, _LEAST_SUPPORT = 25.0, 3.0
+_MOST_CHANGES = 3
+_TRAINING_DAYS_THAT_SUFFICE = 21
+
+
+class Change(NamedTuple):
+    unit: int
+    likelihood: Floats
+    """By day: the log-likelihood that this is the first day of the new roster, at most 0."""
+
+
+def change_days(fit: Fit) -> dict[int, int]:
+    """For each unit that changed, the first day of its latest roster."""
+    changes = [
+        Change(unit, likelihood - likelihood.max())
+        for unit in fit.records.units
+        if (likelihood := _latest_change(fit, unit)) is not None
+    ]
+    # Rosters change for many units at once, and a quiet unit alone shows the day poorly.
+    found: dict[int, int] = {}
+    while changes:
+        support = sum(each.likelihood.clip(min=-_DATE_DOUBT) for each in changes)
+        day = int(np.argmax(support))
+        found |= {each.unit: day for each in changes if each.likelihood[day] > -_DATE_DOUBT}
+        changes = [each for each in changes if each.unit not in found]
+    return found
+
+
+def _latest_change(fit: Fit, unit: int) -> Floats | None:
+    days, daily = fit.records.counted[unit], fit.tallies[unit]
+    latest, on = None, fit.weeks[unit].pattern.on
+    for _ in range(_MOST_CHANGES):
+        likelihood = _retimed(daily, days, on)
+        if likelihood is None and fit.evidence:
+            likelihood = _moved(fit.evidence[unit], days)
+        if likelihood is None:
+            break
+        latest, days = likelihood, days & (np.arange(len(days)) >= likelihood.argmax())
+        on = likeliest_pattern(daily.weekly(days)).on
+    return latest
+
+
+def _possible_starts(days: Bools) -> Bools:
+    before = np.cumsum(days) - days
+    return np.asarray(days & (before >= _FEWEST_DAYS) & (days.sum() - before >= _FEWEST_DAYS))
+
+
+def _before(by_day: Floats) -> Floats:
+    """For each day, the sum over the days before it."""
+    return np.cumsum(by_day, axis=0) - by_day
+
+
+def _retimed(daily: Tally, days: Bools, on: Bools) -> Floats | None:
+    """Two weekly patterns, one after the other, that explain far more than `on` alone.
+
+    A unit that was added or dropped has no duty in one of them.
+    """
+    possible, slots = _possible_starts(days), week_slots(len(days))
+    if not possible.any() or not on.any():
+        return None
+    # Days without duty in the pattern would make the unit look quiet.
+    worked = on[slots] & (days & daily.jobs.any(axis=1))[:, None]
+    score = np.where(days[:, None], daily.score(daily.odds(worked)), 0)
+    hint = np.where(possible, _contradiction(score, on[slots]), -np.inf)
+    if hint.max() < _HINT:
+        return None
+    likelihood = hint
+    for _ in range(2):
+        is_later = np.arange(len(days)) >= likelihood.argmax()
+        old, new = (likeliest_pattern(daily.weekly(days & part)) for part in (~is_later, is_later))
+        gain = np.where(old.on[slots], score, 0) - np.where(new.on[slots], score, 0)
+        likelihood = np.where(possible, _before(gain.sum(axis=1)), -np.inf)
+    is_later = np.arange(len(days)) >= likelihood.argmax()
+    both = np.where(is_later[:, None], new.on[slots], old.on[slots])
+    one = max(score[each[slots]].sum() for each in (on, old.on, new.on))
+    if score[both].sum() - one < _PROOF + min(old.cost, new.cost):
+        return None
+    # A rotation also fits one pattern in one week and another in the next.
+    is_regular = all(fit_week(daily, days & part).is_regular for part in (~is_later, is_later))
+    return likelihood if is_regular else None
+
+
+def _contradiction(score: Floats, on: Bools) -> Floats:
+    """By day: how strongly the days before it, or from it on, speak against the pattern.
+
+    Each hour of the day is judged by itself, and so is each weekday.
+    """
+    is_weekday = np.arange(len(score))[:, None] % 7 == np.arange(7)
+    against = [np.where(on, -score, 0), np.where(on, 0, score)]
+    by_hour = np.hstack([each.reshape(len(score), 24, -1).sum(axis=2) for each in against])
+    by_weekday = np.hstack([np.where(is_weekday, each.sum(axis=1)[:, None], 0) for each in against])
+    totals = [
+        part.clip(min=0).sum(axis=1)
+        for cells in (by_hour, by_weekday)
+        for part in (_before(cells), cells.sum(axis=0) - _before(cells))
+    ]
+    return np.asarray(np.max(totals, axis=0))
+
+
+def _moved(evidence: Evidence, days: Bools) -> Floats | None:
+    """Two bases, one after the other, that explain far more than either."""
+    by_day = np.where(days[:, None], evidence.by_day, 0)
+    before = _before(by_day.sum(axis=0))
+    after = by_day.sum(axis=(0, 1)) - before
+    likelihood = np.where(_possible_starts(days), before.max(axis=1) + after.max(axis=1), -np.inf)
+    day = int(likelihood.argmax())
+    if likelihood[day] - after[0].max() < _PROOF_OF_A_MOVE:
+        return None
+    lead = by_day[:, :, after[day].argmax()] - by_day[:, :, before[day].argmax()]
+    stations, drives, choices = np.minimum(-lead[:, :day].sum(axis=1), lead[:, day:].sum(axis=1))
+    # Roadworks change a unit's drives, and a neighbour's move its calls. A move changes both.
+    drives_agree = drives >= _LEAST_SUPPORT or not by_day[1].any()
+    if stations >= _PROOF_OF_A_MOVE or (drives_agree and choices > 0 and not by_day[0].any()):
+        return likelihood
+    return None
+
+
+def split_at(records: Records, changes: dict[int, int], first_test_day: int) -> Records:
+    """Each unit keeps the days since its change. Its earlier self is added as a further unit.
+
+    Held-out days count only for a unit with too few training days since its change.
+    """
+    day, jobs = np.arange(records.present.shape[1]), records.jobs
+    unit, present = jobs.unit.copy(), list(records.present)
+    counted = [days & (day < first_test_day) for days in present]
+    for changed, first_day in changes.items():
+        rows = records.rows[changed]
+        unit[rows[jobs.day[rows] < first_day]] = len(present)
+        present.append(present[changed] & (day < first_day))
+        counted.append(counted[changed] & (day < first_day))
+        present[changed] = present[changed] & (day >= first_day)
+        counted[changed] = counted[changed] & (day >= first_day)
+        if counted[changed].sum() < _TRAINING_DAYS_THAT_SUFFICE:
+            counted[changed] = present[changed]
+    call_signs = (*records.call_signs, *(records.call_signs[each] for each in changes))
+    split = replace(
+        records, jobs=replace(jobs, unit=unit), call_signs=call_signs, present=np.array(present)
+    )
+    return split.counting(np.array(counted))
