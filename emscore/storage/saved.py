@@ -15,6 +15,7 @@ from emscore.io.files import File
 from emscore.io.log.importing import ImportedLog
 from emscore.io.parsed import ParsedFile
 from emscore.model.errors import InputError
+from emscore.model.inference import Inference
 from emscore.model.plan import DEFAULT_PLAN
 from emscore.model.progress import Progress
 from emscore.model.study import Study
@@ -62,11 +63,17 @@ def _with_saved_plan(study: Study, outcome: Derived) -> Study:
     outcome.current.check(study.region)
     is_guess = study.current_is_assumed or study.current_is_inferred
     is_assumed = outcome.current.name == DEFAULT_PLAN
+    inference = study.inference
+    if outcome.current != study.current:
+        # The evidence is for the plan that this release infers, and not for the saved one.
+        roams = inference is not None and inference.units_roam
+        unknown = Inference(units_roam=roams, changed_on=None, spares=(), guesses={})
+        inference = unknown if is_guess and not is_assumed else None
     return replace(
         study,
         current=outcome.current,
         current_is_assumed=is_assumed,
-        current_is_inferred=is_guess and not is_assumed,
+        inference=inference,
         assumptions=outcome.assumptions,
     )
 

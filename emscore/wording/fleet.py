@@ -19,10 +19,11 @@ def fleet_sentence(study: Study, units: Sequence[Unit]) -> str:
 
 def origin_text(study: Study) -> str:
     if (inference := study.inference) is None:
-        source = "Inferred from the log" if study.current_is_inferred else "As you gave it"
         if study.current.plan.roster:
-            return f"{source}."
-        return f"{source}, in numbers by base, so the call signs are made up. Type your own below."
+            return "As you gave it."
+        return "You gave numbers by base, so the call signs are made up. Type your own below."
+    if not inference.guesses:
+        return "Inferred from the log when the study was saved, and kept as it was then."
     guesses = inference.guesses.values()
     sure = sum(guess.base == guess.shifts == "sure" for guess in guesses)
     parts = [f"Inferred from the log, which leaves no doubt about {sure} of the {len(guesses)}."]

@@ -51,7 +51,7 @@ def show_driving(study: Study) -> None:
     with left:
         canvas = Canvas(region)
         shade_drive_times(canvas, chosen, limit_min)
-        draw_places(canvas, units)
+        draw_places(canvas, study.current.plan)
         mark_origins(canvas, bases)
         mark_ill_served(canvas, study)
         canvas.show("driving-map")

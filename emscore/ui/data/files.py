@@ -38,7 +38,7 @@ ROSTER = Role(
     "fleet",
     "roster",
     "Roster",
-    "CSV or a workbook of call signs, bases and shifts. Without it, they are inferred from the log.",
+    "CSV or xlsx, of call signs, bases and shifts. Without it, they are inferred from the log.",
 )
 _MAIN = (
     _LOG,

@@ -57,6 +57,8 @@ def offer_roster(workspace: Workspace, units: Sequence[Unit]) -> None:
                 args=({"fleet": {"roster": None}, "shifts": []},),
                 help="Today's plan then comes from the bases' units or the log again.",
             )
+        elif (inference := workspace.study.inference) and not inference.guesses:
+            st.button("Infer it again, by call sign", on_click=workspace.edit, args=({},))
 
 
 def ask_numbers(workspace: Workspace) -> None:
@@ -83,7 +85,7 @@ def ask_numbers(workspace: Workspace) -> None:
 
 def _remarks(study: Study) -> dict[str, dict[str, str]]:
     """How sure each guess is, by column and call sign."""
-    if study.inference is None:
+    if study.inference is None or not study.inference.guesses:
         return {}
     guesses, labels = study.inference.guesses.items(), study.region.base_labels
     return {

@@ -68,7 +68,7 @@ def _kind(study: Study, unit: Unit) -> str:
     guess = study.inference.guesses.get(unit.call_sign) if study.inference else None
     if guess is None:
         return "unsure" if study.current_is_assumed or study.current_is_inferred else "stated"
-    return max(guess.base, guess.shifts, key=list(_KINDS).index)
+    return max([str(guess.base), str(guess.shifts)], key=list(_KINDS).index)
 
 
 def _short(text: str) -> str:
