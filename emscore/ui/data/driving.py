@@ -18,7 +18,7 @@ _LONGEST_MIN = 120
 
 
 def show_driving(study: Study) -> None:
-    region, units = study.region, study.current.plan.units
+    region, units = study.region, study.current.plan.peak_units
     left, right = st.columns([3, 2], gap="large")
     with right:
         bases = st.multiselect(
