@@ -194,7 +194,8 @@ def _hour_of_week() -> int:
 def _seats(workspace: Workspace, rule: CoverageRedeployment, plan: Plan) -> _Seats:
     region = workspace.study.region
     bases = [
-        region.bases[region.base_index[base]] for base in dict.fromkeys([*rule.bases, *plan.peak_units])
+        region.bases[region.base_index[base]]
+        for base in dict.fromkeys([*rule.bases, *plan.peak_units])
     ]
     names = Counter(base.name for base in bases)
     return {

@@ -1,11 +1,11 @@
-"""What happens at each event. A stage is scheduled only as it begins, so a rule can end it."""
+"""What happens at each event. A unit's stage may be cut short by any of `orders`."""
 
 import numpy as np
 
 from emscore.simulation.kernel.compiled import step
 from emscore.simulation.kernel.movement import set_out
 from emscore.simulation.kernel.orders import queue_call, send_to_base
-from emscore.simulation.kernel.stages import begin, delist, enlist
+from emscore.simulation.kernel.stages import begin, delist, enlist, schedule
 from emscore.simulation.kernel.state import (
     ASSISTING,
     AT_BASE,
@@ -38,6 +38,7 @@ def shift_changes(world: World, unit: int, home: int, reserved: bool, now: float
         unit_reaches_base(world.fleet, unit, now)
     else:
         send_to_base(world, unit, home, now)
+    schedule(world.fleet, unit)
 
 
 @step

@@ -8,7 +8,7 @@ from emscore.model.arrays import Floats
 from emscore.simulation.kernel import events, queue
 from emscore.simulation.kernel.compiled import SOURCE_DIGEST, entry, step
 from emscore.simulation.kernel.orders import queue_call, send_to_base, send_to_call
-from emscore.simulation.kernel.stages import stand_down
+from emscore.simulation.kernel.stages import schedule, stand_down
 from emscore.simulation.kernel.state import (
     AVAILABLE,
     CLEARED,
@@ -65,20 +65,31 @@ def _play(world: World, variant: int) -> None:
 @step
 def _end_stage(fleet: Fleet, jobs: Jobs, services: Records, unit: int, now: float) -> bool:
     """Whether the dispatcher has anything to decide."""
-    state = fleet.units[unit]
-    if state["stage"] == TO_SCENE:
-        events.unit_reaches_scene(fleet, jobs, unit, now)
-    elif state["stage"] == ON_SCENE and jobs.hospital_node[state["call"]] != NONE:
-        events.unit_leaves_for_hospital(fleet, jobs, unit, now)
-    elif state["stage"] == TO_HOSPITAL:
-        events.unit_reaches_hospital(fleet, jobs, unit, now)
-    elif state["stage"] == TO_BASE:
+    if _go_on_with_job(fleet, jobs, unit):
+        has_news = False
+    elif fleet.units[unit]["stage"] == TO_BASE:
         events.unit_reaches_base(fleet, unit, now)
-        return bool(fleet.counts[WAITING] > 0)
+        has_news = bool(fleet.counts[WAITING] > 0)
     else:
         events.unit_clears(fleet, services, unit, now)
-        return True
-    return False
+        has_news = True
+    schedule(fleet, unit)
+    return has_news
+
+
+@step
+def _go_on_with_job(fleet: Fleet, jobs: Jobs, unit: int) -> bool:
+    """To the next stage of its job, if it has one. These events concern that unit alone."""
+    state = fleet.units[unit]
+    if state["stage"] == TO_SCENE:
+        events.unit_reaches_scene(fleet, jobs, unit, state["until_min"])
+    elif state["stage"] == ON_SCENE and jobs.hospital_node[state["call"]] != NONE:
+        events.unit_leaves_for_hospital(fleet, jobs, unit, state["until_min"])
+    elif state["stage"] == TO_HOSPITAL:
+        events.unit_reaches_hospital(fleet, jobs, unit, state["until_min"])
+    else:
+        return False
+    return True
 
 
 @step
@@ -94,10 +105,15 @@ def _serve_waiting(world: World, now: float) -> None:
         if fleet.units[unit]["stage"] == TO_SCENE:
             queue_call(world, fleet.units[unit]["call"])
         send_to_call(world, unit, call, now, False)
+        # Unless a rule looks at the stages of jobs, they need not wait their turn in the calendar.
+        while not world.rules.watch_jobs and _go_on_with_job(fleet, jobs, unit):
+            pass
+        schedule(fleet, unit)
         if jobs.second_min[call] > 0 and world.services[call]["second"] == NONE:
             second, _ = nearest_unit(world, call, now, NONE)
             if second != NONE:
                 send_to_call(world, second, call, now, True)
+                schedule(fleet, second)
 
 
 @step
@@ -105,9 +121,6 @@ def _unit_for(world: World, call: int, now: float) -> int:
     jobs, unit, minutes = world.jobs, NONE, np.inf
     if world.fleet.counts[AVAILABLE] > 0:
         unit, minutes = nearest_unit(world, call, now, NONE)
-    limits = jobs.longest_drive_min
-    if len(limits) and minutes * jobs.drive_factor[call] > limits[call]:
-        return NONE
     if jobs.priority[call] == 1:
         return nearer_to_divert(world, call, now, unit, minutes) if world.rules.divert else unit
     if unit != NONE and len(world.rules.guard.base):

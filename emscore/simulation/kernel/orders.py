@@ -5,7 +5,7 @@ import numpy as np
 from emscore.simulation.kernel import queue
 from emscore.simulation.kernel.compiled import step
 from emscore.simulation.kernel.movement import position, set_out
-from emscore.simulation.kernel.stages import begin, delist, enlist
+from emscore.simulation.kernel.stages import begin, delist, enlist, schedule
 from emscore.simulation.kernel.state import ASSISTING, NONE, TO_BASE, TO_SCENE, World
 
 
@@ -40,6 +40,7 @@ def send_to_base(world: World, unit: int, base: int, now: float) -> None:
     state["base"] = base
     begin(world.fleet, unit, TO_BASE, now, arrives_min)
     enlist(world.fleet, unit)
+    schedule(world.fleet, unit)
 
 
 @step

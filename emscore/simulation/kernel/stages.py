@@ -29,9 +29,7 @@ def stand_down(fleet: Fleet) -> None:
 
 @step
 def begin(fleet: Fleet, unit: int, stage: int, now: float, until_min: float) -> None:
-    """Start a stage. Its event comes at `until_min`, unless another stage begins before."""
-    fleet.units[unit]["stage"] = stage
-    _schedule(fleet, unit, until_min)
+    fleet.units[unit]["stage"], fleet.units[unit]["until_min"] = stage, until_min
     if len(fleet.stretches):
         _record(fleet, unit, now)
 
@@ -69,8 +67,9 @@ def delist(fleet: Fleet, unit: int) -> None:
 
 
 @step
-def _schedule(fleet: Fleet, unit: int, due_min: float) -> None:
-    """Replay the unit's matches up the tree. At one moment, the lowest number comes first."""
+def schedule(fleet: Fleet, unit: int) -> None:
+    """Put the end of the unit's stage in the calendar. On a tie, the lowest number is first."""
+    due_min = fleet.units[unit]["until_min"]
     place, winner = np.uint64(len(fleet.due_min) // 2 + unit), np.int64(unit)
     fleet.due_min[place] = due_min
     while place > _ONE:

@@ -32,6 +32,7 @@ _STRETCH = [
 UNIT = np.dtype(
     [
         *_STRETCH,
+        ("until_min", np.float64),  # When its stage ends, unless it gets another order first.
         ("reserved", np.int64),
         ("list", np.int64),  # Its list in `Fleet.first`, or NONE while it cannot be sent.
         ("previous", np.int64),
@@ -76,7 +77,7 @@ class Jobs(NamedTuple):
     handover_min: Floats
     second_min: Floats
     longest_drive_min: Floats
-    """No unit is sent on a longer drive, as in the papers' models. Empty for no such limit."""
+    """No unit is sent from farther, in modelled minutes, as in the papers. Empty for no limit."""
 
 
 class Rota(NamedTuple):
@@ -129,6 +130,8 @@ class Cover(NamedTuple):
 
 class Rules(NamedTuple):
     lose_calls: bool
+    watch_jobs: bool
+    """Whether some rule looks at the stage of a unit on a job."""
     divert: bool
     return_speed: float
     guard: Guard

@@ -15,7 +15,8 @@ def nearest_unit(world: World, call: int, now: float, besides: int) -> tuple[int
     """
     network, first, units = world.network, world.fleet.first, world.fleet.units
     zone, is_urgent = world.jobs.zone[call], world.jobs.priority[call] == 1
-    chosen, least = NONE, np.inf
+    limits = world.jobs.longest_drive_min
+    chosen, least = NONE, limits[call] if len(limits) else np.inf
     for rank in range(len(network.base_nodes)):
         minutes = network.nearest_min[zone, rank]
         if minutes > least:
@@ -36,11 +37,13 @@ def nearest_unit(world: World, call: int, now: float, besides: int) -> tuple[int
             if minutes < least or (minutes == least and _wins_tie(units, unit, chosen)):
                 chosen, least = unit, minutes
         unit = state["next"]
-    return chosen, least
+    return chosen, least if chosen != NONE else np.inf
 
 
 @step
 def _wins_tie(units: Records, unit: int, other: int) -> bool:
+    if other == NONE:
+        return True
     if units[unit]["reserved"] != units[other]["reserved"]:
         return bool(units[unit]["reserved"])
     return unit < other

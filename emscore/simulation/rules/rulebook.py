@@ -39,6 +39,7 @@ def rules_for(
 ) -> Rules:
     return Rules(
         lose_calls=study.operations.when_all_busy == "lose",
+        watch_jobs=study.operations.divert,
         divert=study.operations.divert,
         return_speed=float(study.operations.return_speed),
         guard=_NO_GUARD if dispatch == "nearest" else _guard(study, dispatch),

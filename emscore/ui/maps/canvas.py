@@ -17,7 +17,7 @@ from xstatic.pkg import leaflet
 from emscore.model.region import Geometry, Region
 from emscore.model.roads import MAIN_ROAD, MOTORWAY, STREET, Roads
 from emscore.travel.roads.shapes import road_lines
-from emscore.ui.maps.drawing import Drawing
+from emscore.ui.maps.drawing import Box, Drawing
 from emscore.ui.widgets.server import open_studies
 from emscore.ui.widgets.text import html_text
 from emscore.workspace.studies import OPENSTREETMAP_TILES
@@ -121,7 +121,7 @@ class Canvas:
             if len(outlined) <= _MOST_LABELS:
                 spot = self._clear_spot(shapely.geometry.shape(outline))
                 self._drawing.marker(
-                    spot, html_text(name), (110, 16), (55, 8), "district-name", on_top=-1000
+                    spot, html_text(name), Box((110, 16), (55, 8)), "district-name", on_top=-1000
                 )
 
     def _clear_spot(self, area: shapely.Geometry) -> tuple[float, float]:
@@ -141,7 +141,7 @@ class Canvas:
             # A base often stands at a hospital, so the hospital's sign steps aside.
             anchor = size if kind == "hospital" else size // 2
             self._drawing.marker(
-                (lat, lon), symbol, (size, size), (anchor, anchor), kind, tip, on_top
+                (lat, lon), symbol, Box((size, size), (anchor, anchor)), kind, tip, on_top
             )
 
     def explain(self, title: str, entries: Sequence[tuple[str, str]]) -> None:

@@ -6,13 +6,20 @@ that is handed to `st_folium` apart from its map is swapped in place, so that th
 
 import json
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import folium
 from folium.template import Template
 
 from emscore.model.region import Geometry
 from emscore.ui.widgets.text import html_text
+
+
+class Box(NamedTuple):
+    """A marker's width and height in pixels, and the point in it that stands on its spot."""
+
+    size: tuple[int, int]
+    anchor: tuple[int, int]
 
 
 class Drawing(folium.FeatureGroup):
@@ -55,14 +62,13 @@ class Drawing(folium.FeatureGroup):
         self,
         spot: Sequence[float],
         symbol: str,
-        size: tuple[int, int],
-        anchor: tuple[int, int],
+        box: Box,
         kind: str,
         tip: str = "",
         on_top: int = 0,
     ) -> None:
         """`symbol` is HTML. A click on it counts as a click on the map, at exactly `spot`."""
-        icon = {"html": symbol, "iconSize": size, "iconAnchor": anchor, "className": kind}
+        icon = {"html": symbol, "iconSize": box.size, "iconAnchor": box.anchor, "className": kind}
         options = {"zIndexOffset": on_top, "interactive": bool(tip), "bubblingMouseEvents": True}
         self._markers.append((spot, icon, options, html_text(tip)))
 

@@ -84,12 +84,13 @@ class Sample:
             longest_min = np.minimum(
                 longest_min, minutes + ON_TIME_TOLERANCE_MIN - self._before_min
             )
+        limits = longest_min / self.drive_factor * (1 + 1e-14)  # Dividing may round it down.
         units, rules = np.arange(homes.shape[1]), rules_for(self.study, homes.shape[1])
         standard = Standard(minutes=float(np.clip(minutes, 1e-12, 1e12)), clock=self.clock)
 
         def reached(variants: Ints) -> Floats:
             rota = Rota(np.full(len(units), -np.inf), units, variants, units < 0)
-            return self._evaluator.tally(0, rota, rules, [standard], longest_min)[:, 0, ON_TIME]
+            return self._evaluator.tally(0, rota, rules, [standard], limits)[:, 0, ON_TIME]
 
         batches = np.array_split(homes, min(cores(), 1 + len(homes) // _FEWEST_FOR_A_THREAD))
         return np.concatenate(list(in_parallel(reached, batches))).astype(np.int64)
