@@ -13,8 +13,10 @@ from emscore.model.region import Region
 from emscore.model.study import Study
 from emscore.model.unit import Unit, new_call_signs
 
-# Among matches that change equally many units: keep a crew's hours, then its base, then stay near.
+# Among matches that change equally many units: keep a crew's hours, then its base, then stay near,
+# and lastly keep the units' order.
 _CHANGE_COST, _COST_PER_HOUR, _MOVE_COST_MIN = 1e7, 1e3, 300
+_COST_OF_ORDER = 1e-6
 _QUARTER_HOURS = np.arange(0, WEEK_MIN, 15)
 
 
@@ -77,7 +79,8 @@ def _costs(units: Sequence[Unit], today: Sequence[Unit], region: Region) -> Floa
     drive_min = region.minutes[np.ix_(region.base_nodes[base_today], region.base_nodes[base])].T
     moving = np.where(base[:, None] == base_today, 0, _MOVE_COST_MIN + np.nan_to_num(drive_min))
     changing = _CHANGE_COST + _COST_PER_HOUR * other_hours + moving
-    return np.where(kind[:, None] == kind_today, 0, changing)
+    reordering = np.subtract.outer(np.arange(len(units)), np.arange(len(today))) ** 2
+    return np.where(kind[:, None] == kind_today, 0, changing) + _COST_OF_ORDER * reordering
 
 
 def _on_duty(units: Sequence[Unit]) -> Floats:

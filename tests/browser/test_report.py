@@ -34,7 +34,7 @@ def test_it_draws_and_prints_offline_and_names_stay_text(browser, tmp_path):
     assert page.locator("h1").inner_text().startswith(f"Adopt “{HOSTILE[3]}”")
     assert (
         page.locator("#moves .moves").inner_text()
-        == f"Move 1 ambulance from {HOSTILE[0]} to {HOSTILE[2]}."
+        == f"Move Unit 3, at all hours, from {HOSTILE[0]} to {HOSTILE[2]}."
     )
     assert set(page.locator("#districts .label").all_text_contents()) == set(HOSTILE[:2])
 

@@ -6,17 +6,31 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from emscore.methods.search.design import Design
-from emscore.methods.search.judge import Judge
 
 import emscore
-from emscore import InfeasibleError, Period, Plan, Posting, Progress, Scenario, Standard
+from emscore import (
+    InfeasibleError,
+    Period,
+    Plan,
+    Posting,
+    Progress,
+    Scenario,
+    Shift,
+    Standard,
+    Unit,
+)
 from emscore.analysis.metrics import Metrics
+from emscore.fleet.changes import changes_between
 from emscore.methods import budget
+from emscore.methods.search.candidates import Candidate
 from emscore.methods.search.few_moves import best_few_moves
 from emscore.methods.search.fleet_curve import FleetCurveOptions, fleet_curve
+from emscore.methods.search.goals import Goal
+from emscore.methods.search.validation import Validation
 from emscore.simulation import threads
 from emscore.simulation.evaluator import Evaluator
+from emscore.simulation.kernel.state import TO_BASE
+from emscore.simulation.responses import by_precedence
 from emscore.simulation.trials import Trial, drawn_trial
 from tests.builders import make_calls, make_region, make_study, plan_of, random_study, with_bases
 
@@ -94,25 +108,48 @@ def test_the_best_changes_are_the_best_with_one_two_and_three_moves(study, on_ti
         assert on_time[plan] >= max(rivals) - 0.004
 
 
-def test_the_judge_counts_as_the_metrics_do(study):
-    night = (Posting("B1", 2, 1), Posting("B2", 1))
-    plan = Plan((*night, Posting("B3", 2)), periods=(Period(60, night),))
-    study = replace(
-        study, standards=(*STANDARDS, Standard(minutes=8, statistic="mean", clock="dispatched"))
+def test_the_search_counts_as_the_report_does(study):
+    plan = Plan.from_roster(
+        [
+            Unit("Held", (Shift("B1", reserved=True),)),
+            Unit("Days", (Shift("B2", (0, 1, 2), 420, 720),)),
+            Unit(
+                "Moving", (Shift("B3", length_min=600), Shift("B0", start_min=600, length_min=840))
+            ),
+        ]
     )
-    judge = Judge(study, 5, 1, 0, lambda figures: 0)
+    mean = Standard(minutes=8, statistic="mean", clock="dispatched")
+    study = replace(study, standards=(*STANDARDS, mean))
+    validation = Validation(study, Goal(by_precedence(study.standards)), 3, 1, 0)
 
-    found = judge.best_known(Design.of(plan, study.region))
+    found = validation.best_known(Candidate(plan.roster))
 
-    played = Evaluator(study, Trial((judge.block(0).part,), "", False)).run(plan)
-    metrics = Metrics(study, played.responses)
-    assert found.on_time == pytest.approx(metrics.overall["on_time"].value, abs=0.001)
+    trial = Trial(validation.evaluator.trial.replications[:1], "", False)
+    metrics = Metrics(study, Evaluator(study, trial).run(plan).responses)
+    assert found.on_time == pytest.approx(metrics.overall["on_time"].value, rel=1e-12)
     assert list(found.standards) == pytest.approx(
-        [metrics.achieved(each).value for each in judge.standards], rel=0.002
+        [metrics.achieved(each).value for each in validation.goal.standards], rel=1e-12
     )
-    assert list(found.districts) == pytest.approx(
-        list(metrics.by("district")["on_time"]), abs=0.001
-    )
+    assert list(found.districts) == pytest.approx(list(metrics.by("district")["on_time"]))
+
+
+def test_each_of_the_best_moves_changes_one_named_unit(study):
+    shifts = [
+        Shift("B0"),
+        Shift("B0"),
+        Shift("B0", start_min=420, length_min=720),
+        Shift("B0", (4, 5)),
+    ]
+    today = Plan.from_roster(Unit(f"M{n}", (shift,)) for n, shift in enumerate(shifts))
+    study = with_today(study, today)
+
+    plans = best_few_moves(study, Progress())
+
+    assert [len(changes_between(study, today, plan)) for plan in plans] == [1, 2, 3]
+    for plan in plans:
+        assert [
+            (unit.call_sign, unit.moved(unit.bases[0], "B0").shifts) for unit in plan.roster
+        ] == [(unit.call_sign, unit.shifts) for unit in today.roster]
 
 
 def test_a_floor_lifts_the_worst_district_and_an_impossible_one_is_refused():
@@ -183,8 +220,9 @@ def test_the_tuned_rule_beats_the_papers_within_its_limit_on_moves(study, fresh,
     ).plan
     paper = emscore.solve(study, "dynamic-mexclp", units=5).plan
 
-    (played,) = Evaluator(study, drawn_trial(study, 140, 0)).run(tuned).played
-    assert (len(played.trips) - len(played.services)) / (5 * 2 * 141) <= extra_moves * 1.1
+    ((part, _, stretches),) = Evaluator(study, drawn_trial(study, 140, 0)).run(tuned).replayed()
+    moves = (stretches["stage"] == TO_BASE).sum() - len(part.calls)
+    assert moves / (5 * 2 * 141) <= extra_moves * 1.1
     assert np.nanmean(fresh(tuned).on_time) > np.nanmean(fresh(paper).on_time)
 
 

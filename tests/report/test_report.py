@@ -15,14 +15,15 @@ from emscore import (
     Plan,
     Posting,
     Scenario,
+    Shift,
     Site,
     Standard,
+    Unit,
 )
 from emscore.analysis.check import check_model
 from emscore.model.calibration import Calibration
 from emscore.report import exports
 from emscore.report.options import is_gain
-from emscore.wording.moves import moves_by_period
 from tests.builders import make_study, plan_of, random_study
 from tests.report.reading import Report, two_towns
 
@@ -48,7 +49,7 @@ def test_the_figures_are_the_engines():
     )
     assert f"{before.on_time.value:.1%} → {after.on_time.value:.1%}" in report.text("summary")
     assert f"{before.p90_min.value:.1f} → {after.p90_min.value:.1f} min" in report.text("summary")
-    assert report.text("moves") == "The moves Move 1 ambulance from Base 0 to Base 1."
+    assert report.text("moves") == "The moves Move Unit 3, at all hours, from Base 0 to Base 1."
     assert [row[1] for row in report.rows("standards") if row[0] == "Split"] == [
         share_cell(each.achieved) for each in after.standards
     ]
@@ -161,7 +162,7 @@ def test_other_conditions_alone_are_no_recommendation():
     )
 
 
-def test_a_roster_with_a_new_site_and_rules_is_told_period_by_period():
+def test_a_roster_with_a_new_site_and_rules_is_told_unit_by_unit():
     day, night = (Posting("B0", 2, 1), Posting("N", 2)), (Posting("B0", 2),)
     shifts = [
         Period(24 * n + hour, each) for n in range(7) for hour, each in ((7.5, day), (19, night))
@@ -176,14 +177,9 @@ def test_a_roster_with_a_new_site_and_rules_is_told_period_by_period():
 
     report = Report(two_towns(), Scenario("Shifts", plan, conditions))
 
-    assert report.rows("moves") == [
-        [
-            "From 07:30",
-            "Move 1 ambulance from Base 0 to New Road. Add 1 ambulance at New Road. Reserve 1 "
-            "ambulance at Base 0 for priority 1.",
-        ],
-        ["From 19:00", "Withdraw 1 ambulance from Base 0."],
-    ]
+    assert list(report.findings.options[0].moves) == ["Unit 1", "Unit 3", "New 1"]
+    assert "Reserve Unit 1, every day 07:30 to 19:00, at Base 0" in report.text("moves")
+    assert "Add New 1, every day 07:30 to 19:00 at New Road." in report.text("moves")
     for words in ("is a new site", "up to 1 ambulance", "under 25.0 min", "busy 20% of the time"):
         assert words in report.text("moves")
     assert "497 unit-hours a week against 504" in report.text("summary")
@@ -191,30 +187,24 @@ def test_a_roster_with_a_new_site_and_rules_is_told_period_by_period():
     assert "<title>New Road</title>" in report.html
 
 
-def test_moves_follow_the_periods_of_both_plans():
-    before = replace(plan_of(2, 0), periods=(Period(120, plan_of(1, 0).postings),))
-    after = replace(plan_of(2, 0), periods=(Period(60, plan_of(1, 1).postings),))
-    assert moves_by_period(two_towns().region, before, after) == {
-        "Mon 00:00": [],
-        "Wed 12:00": ["Move 1 ambulance from Base 0 to Base 1."],
-        "Sat 00:00": ["Add 1 ambulance at Base 1."],
-    }
+def test_moves_and_workload_go_by_call_sign():
+    days = Unit("<M14>", (Shift("B0", (0, 1, 2, 3, 4), 540, 480),))
+    today = Plan.from_roster([Unit("M1", (Shift("B0"),)), Unit("M2", (Shift("B0"),)), days])
+    study = replace(two_towns(), current=Scenario("Today's plan", today))
+    plan = today.with_roster([*today.roster[:2], days.moved("B0", "B1")])
 
+    report = Report(study, Scenario("One move", plan))
 
-def test_an_hourly_roster_is_drawn_base_by_base():
-    hours = [
-        Period(hour, plan_of(3, int(hour % 3 == 0 and hour < 120)).postings) for hour in range(168)
-    ]
-    plan = Plan(hours[0].postings, periods=tuple(hours[1:]))
-
-    report = Report(two_towns(), Scenario("Hourly", plan))
-
-    assert [row[:4] for row in report.rows("moves")[1:]] == [
-        ["Base 1", "0", "0\N{EN DASH}1", "+40"]
-    ]
-    assert "M117 0H118V1H117Z" in report.html
-    assert "M120 0H121" not in report.html
-    assert len(exports.tables(report.findings)["moves"]) == 40
+    move = "Move <M14>, Mon-Fri 09:00 to 17:00, from Base 0 to Base 1."
+    tables, shares = (
+        exports.tables(report.findings),
+        [emscore.simulate(study, each).workload()["busy_share"][2] for each in (today, plan)],
+    )
+    assert report.text("moves").endswith(move)
+    assert "{:.0%} → {:.0%}".format(*shares) in report.text("workload").partition("<M14>")[2][:12]
+    assert tables["moves"][["call_sign", "move"]].to_numpy().tolist() == [["<M14>", move]]
+    assert list(tables["rosters"]["base"]) == ["B0"] * 5 + ["B1"]
+    assert list(tables["unit_workload"]["busy_share"][2::3]) == shares
 
 
 @pytest.mark.parametrize(("slower", "grade"), [(1, "good"), (2, "poor")])

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 import emscore
-from emscore import Conditions, CoverageRedeployment, GuardedDispatch, Plan, Posting, Standard
+from emscore import CoverageRedeployment, GuardedDispatch, Plan, Posting, Standard
 from emscore.analysis.activities import activities, crew_figures
 from emscore.analysis.results import outcome_of
+from emscore.simulation.kernel.state import TO_BASE
 from emscore.simulation.rules.adviser import advise, standing_table
 from tests.builders import make_calls, make_region, make_study, plan_of, random_study, with_bases
 from tests.simpy_model import Service
@@ -123,14 +124,18 @@ def test_an_extra_move_is_the_best_of_all_possible_moves(seed):
     )
     plan = replace(plan_of(*np.bincount(homes)), redeployment=rule)
 
-    (played,) = outcome_of(emscore.simulate(study, plan, replay=True)).played
+    outcome = outcome_of(emscore.simulate(study, plan, replay=True))
+    ((_, _, stretches),) = outcome.replayed()
 
-    free = [unit for unit in range(6) if unit != played.services["unit"][0]]
+    free = [unit for unit in range(6) if unit != outcome.services["unit"][0]]
     worth = {}
     for unit in free:
         gain = gains(study, rule, [homes[other] for other in free if other != unit])
         worth |= {(unit, base): gain[base] - gain[homes[unit]] for base in range(6)}
-    moved = [worth[trip["unit"], trip["base"]] for trip in played.trips if trip["left_min"] == 0]
+    moved = [
+        worth[each["unit"], each["base"]]
+        for each in stretches[(stretches["stage"] == TO_BASE) & (stretches["start_min"] == 0)]
+    ]
     assert sum(moved) == pytest.approx(max(worth.values()), abs=1e-9)
 
 
@@ -189,9 +194,7 @@ def test_the_cost_to_crews_on_paper():
     study = make_study(LINE, make_calls([0, 1430], zone=[0, 2]), return_speed=1.0)
     plan = replace(plan_of(1), redeployment=ON_THE_LINE)
 
-    figures = crew_figures(
-        study, outcome_of(emscore.simulate(study, plan, replay=True)), Conditions()
-    )
+    figures = crew_figures(outcome_of(emscore.simulate(study, plan, replay=True)))
 
     assert figures == pytest.approx({"driving_min": 10, "moves": 0.5, "away_min": 710}, abs=0.01)
 
@@ -203,7 +206,7 @@ def test_activities_leave_no_gap_and_no_jump():
         emscore.simulate(study, replace(plan_of(2, 2, 2), redeployment=rule), replay=True)
     )
 
-    for _, own in activities(study, outcome.played[0], Conditions()).groupby("unit"):
-        assert list(own["end"][:-1]) == list(own["start"][1:])
-        arrived = (own["arrives"] <= own["end"] + 1e-5).to_numpy()[:-1]
+    for _, own in activities(next(outcome.replayed())[2]).groupby("unit"):
+        assert (own["end_min"] >= own["start_min"]).all()
+        arrived = (own["arrives_min"] <= own["end_min"]).to_numpy()[:-1]
         assert (own["node"].to_numpy()[:-1] == own["origin"].to_numpy()[1:])[arrived].all()

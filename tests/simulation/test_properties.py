@@ -91,8 +91,10 @@ def test_no_call_disappears(study, plan):
 def test_units_are_sent_only_on_duty_and_reserved_ones_only_to_priority_1(study, plan):
     outcome, sent_min = play(study, plan)
 
-    roster, served = outcome.played[0].roster, outcome.services["unit"] >= 0
-    period = np.searchsorted(roster.start_min, sent_min[served] + 1e-6, side="right") - 1
-    unit = outcome.services["unit"][served]
-    assert (roster.home[period, unit] >= 0).all()
-    assert (outcome.calls.priority[served][roster.reserved[period, unit]] == 1).all()
+    ((_, rota, _),), units = outcome.replayed(), outcome.services["unit"]
+    for call in np.flatnonzero(units >= 0):
+        row = np.flatnonzero(
+            (rota.unit == units[call]) & (rota.start_min <= sent_min[call] + 1e-6)
+        )[-1]
+        assert rota.base[0, row] >= 0
+        assert outcome.calls.priority[call] == 1 or not rota.reserved[row]

@@ -1,41 +1,52 @@
 from dataclasses import replace
 
 import pytest
-from emscore.model.shifts import Shift, with_shifts
 
-from emscore import CoverageRedeployment, GuardedDispatch, InputError, Plan, Posting, Scenario
+import emscore
+from emscore import (
+    CoverageRedeployment,
+    GuardedDispatch,
+    InputError,
+    Plan,
+    Posting,
+    Scenario,
+    Shift,
+    Unit,
+)
+from emscore.fleet.naming import roster_of
 from emscore.model.draft import Draft
 from tests.builders import plan_of, random_study
 
-REGION = random_study(0).region
+STUDY = random_study(0)
+REGION = STUDY.region
 SPOT = (0.05, 0.06)
 
 
 def draft_of(plan):
-    return Draft.of(Scenario("Start", plan))
+    return Draft.of(Scenario("Start", plan)).with_units(roster_of(STUDY, plan))
 
 
 def test_adding_gives_one_more_ambulance_at_every_hour():
-    draft = draft_of(with_shifts(Plan(()), [Shift("B0"), Shift("B1", length_min=600)]))
-    after = draft.add("B0").add("B1").add("B2")
-    assert after.shifts == (Shift("B0", 2), Shift("B1", length_min=600), Shift("B1"), Shift("B2"))
-    assert after.plan.mean_units == pytest.approx(draft.plan.mean_units + 3)
+    draft = draft_of(Plan.from_roster([Unit("New 2", (Shift("B1", length_min=600),))]))
+    after = draft.add("B0").add("B1")
+    assert after.plan.roster[1:] == (Unit("New 1", (Shift("B0"),)), Unit("New 3", (Shift("B1"),)))
+    assert after.plan.mean_units == pytest.approx(draft.plan.mean_units + 2)
 
 
 def test_a_base_moves_with_its_shifts_and_its_reserve():
-    nights = Shift("B0", 2, (4, 5), 1200, 600, reserved=1)
-    draft = draft_of(with_shifts(Plan(()), [nights, Shift("B1")]))
+    nights, other = Shift("B0", (4, 5), 1200, 600, reserved=True), Unit("M2", (Shift("B1"),))
+    draft = draft_of(Plan.from_roster([Unit("M1", (nights,)), other]))
     site = draft.site_at(REGION, *SPOT)
 
     scenario = draft.move("B0", site).scenario("Moved")
 
-    assert scenario.plan == with_shifts(Plan(()), [Shift("B1"), replace(nights, base=site.id)])
+    assert scenario.plan.roster == (Unit("M1", (replace(nights, base=site.id),)), other)
     assert scenario.conditions.new_sites == (site,)
     scenario.check(REGION)
 
 
 def test_moving_onto_a_base_joins_the_two():
-    assert draft_of(plan_of(1, 2)).move("B0", "B1").plan == Plan((Posting("B1", 3),))
+    assert draft_of(plan_of(1, 2)).move("B0", "B1").plan.postings == (Posting("B1", 3),)
 
 
 def test_a_site_that_is_given_up_leaves_no_trace():
@@ -44,7 +55,7 @@ def test_a_site_that_is_given_up_leaves_no_trace():
     added = draft.add(site)
     assert added.site_at(REGION, *SPOT) == site
     assert added.site_at(REGION, 0.01, 0.01).name == "New site 2"
-    assert added.close(site.id).scenario("Start") == Scenario("Start", plan_of(1, 1))
+    assert added.close(site.id).scenario("Start") == draft.scenario("Start")
 
 
 def test_the_rules_follow_the_bases():
@@ -57,6 +68,27 @@ def test_the_rules_follow_the_bases():
     assert (moved.dispatch.bases, moved.redeployment.bases) == (("B3", "B1"), ("B3", "B1", "B2"))
     assert (closed.dispatch.bases, closed.redeployment.bases) == (("B0", None), ("B0", "B2"))
     assert draft_of(plan).add("B3").plan.redeployment.bases == ("B0", "B1", "B2", "B3")
+
+
+@pytest.mark.parametrize(
+    ("edit", "listed"),
+    [
+        (lambda draft: draft.close("B0"), ("B1",)),
+        (lambda draft: draft.move("B0", "B3"), ("B3", "B1", "B3")),
+        (lambda draft: draft.move("B0", "B1"), ("B1", "B1", "B1")),
+    ],
+)
+def test_no_part_of_any_rule_is_left_at_a_base_that_has_gone(edit, listed):
+    rule = CoverageRedeployment(
+        bases=("B0", "B1"), reach_min=8, busy_fraction=0.3, priority_list=("B0", "B1", "B0")
+    )
+    guard = GuardedDispatch(bases=("B0", None), drive_min=())
+
+    plan = edit(draft_of(replace(plan_of(1, 1), dispatch=guard, redeployment=rule))).plan
+
+    assert plan.redeployment.priority_list == listed
+    assert "B0" not in repr(plan)
+    assert emscore.simulate(STUDY, plan).lost == 0
 
 
 def test_the_last_base_stays_open():

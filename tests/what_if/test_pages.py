@@ -2,14 +2,14 @@
 
 import threading
 
+import numba
 import pytest
-from emscore.model.shifts import Shift, with_shifts
 
 import emscore
 from emscore import Conditions, Plan, Scenario
 from emscore.model.presets import PRESETS
-from emscore.simulation import kernel, simulator
-from emscore.ui.data.editors import bases_table, use_bases, use_shifts
+from emscore.simulation import warming
+from emscore.simulation.kernel.loop import play
 from emscore.ui.what_if import clicks
 from emscore.ui.what_if.edits import Edits, edits_of
 from tests.builders import plan_of, random_study, with_bases
@@ -39,11 +39,9 @@ def heading(tab):
 
 
 def test_clicks_add_move_and_close_and_a_refused_one_changes_nothing():
-    region = with_bases(random_study(0), capacity=[1, None, None, None]).region
-    edits, spots = (
-        Edits(region, Scenario("Start", plan_of(1, 2))),
-        region.lat_lon[region.base_nodes],
-    )
+    study = with_bases(random_study(0), capacity=[1, None, None, None])
+    edits, region = Edits(study, Scenario("Start", plan_of(1, 2))), study.region
+    spots = region.lat_lon[region.base_nodes]
     for tool, spot, refusal in [
         (clicks.ADD, spots[0], "capacity is 1"),
         (clicks.ADD, (3, 3), "not within 5 km"),
@@ -64,9 +62,10 @@ def test_clicks_add_move_and_close_and_a_refused_one_changes_nothing():
         "Moved New site 1 to Base 2",
         "Closed Base 0",
     ]
-    assert edits.draft.scenario("") == Scenario("", plan_of(0, 2, 1))
+    scenario = edits.draft.scenario("")
+    assert (scenario.plan.units, scenario.conditions) == (plan_of(0, 2, 1).units, Conditions())
     edits.undo()
-    assert edits.draft.plan == plan_of(1, 2, 1)
+    assert edits.draft.plan.units == plan_of(1, 2, 1).units
 
 
 def test_a_saved_scenario_is_the_start_of_further_changes(workspace):
@@ -95,8 +94,8 @@ def test_a_saved_scenario_is_the_start_of_further_changes(workspace):
 def test_changes_that_new_data_cannot_carry_are_undone(workspace):
     start = workspace.save("North", Plan.from_units({"007": 1})).scenario
     edits = edits_of(workspace, start)
-    edits.make("North", lambda draft: draft.add("007"))
-    edits.make("South", lambda draft: draft.add("008"))
+    edits.change_units("North", lambda draft: draft.add("007"))
+    edits.change_units("South", lambda draft: draft.add("008"))
     workspace.edit({}, [csv_file(BASES.replace("008", "009"), "bases.csv")])
     workspace.reading.wait()
 
@@ -111,24 +110,6 @@ def test_a_preset_is_saved_as_the_studys_standards(workspace):
         field(tab.app.selectbox, "Start from").select(name)
         tab.settle().press("Save the standards")
         assert workspace.study.standards == PRESETS[name].standards[:rows]
-
-
-def test_shifts_become_todays_plan_and_outlast_an_edit_of_the_bases_and_a_save(workspace, tmp_path):
-    given, shifts = (
-        workspace.study.current.plan,
-        [Shift("007"), Shift("008", 2, (4, 5), 1140, 720, 1)],
-    )
-    use_shifts(workspace, shifts)
-    workspace.reading.wait()
-    use_bases(workspace, bases_table(workspace.study))
-    workspace.choices["data section"] = "Shifts"
-    tab = Tab().go("data").press("Save the shifts")
-    (tmp_path / "study.emscore").write_bytes(workspace.packed())
-
-    for study in (workspace.study, emscore.load_study(tmp_path / "study.emscore")):
-        assert study.current.plan == with_shifts(given, shifts)
-    tab.press("Forget these shifts")
-    assert workspace.study.current.plan == given
 
 
 def test_a_study_file_may_list_shifts(tmp_path):
@@ -166,10 +147,19 @@ def test_one_call_one_base_and_no_log_can_still_be_edited(workspace):
 
 def test_the_kernel_is_warmed_as_the_server_starts(start_server, monkeypatch):  # noqa: F811
     warmed = threading.Event()
-    monkeypatch.setattr("emscore.ui.widgets.server.warm_up", warmed.set)
+    monkeypatch.setattr(warming, "warm_up", warmed.set)
+    warming.warm_up_in_background.cache_clear()
     start_server()
     assert warmed.wait(60)
 
-    simulator.warm_up()
     emscore.simulate(random_study(0))
-    assert len(kernel.play.signatures) == 1  # Or warming would compile one that is never used.
+    assert len(play.signatures) == 1  # Or warming would compile one that is never used.
+
+
+def test_a_wait_for_the_compiler_is_explained_once():
+    told = []
+    with warming.announced(told.append):
+        emscore.simulate(random_study(0))
+        assert told == []
+        assert [numba.njit(lambda: 1)(), numba.njit(lambda: 2)()] == [1, 2]
+    assert told == [warming.MESSAGE]

@@ -1,31 +1,26 @@
-"""Shifts and plans, checked by counting who is on duty."""
+"""A study file's shifts as a plan, checked by counting who is on duty."""
 
 from collections import Counter
 
-import pandas as pd
 import pytest
-from emscore.model.shifts import Shift, shifts_of, with_shifts
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from emscore import InputError, Period, Plan, Posting
-from emscore.io.shifts import COLUMNS, parse_shifts, shifts_table
+from emscore import InputError, Plan, Shift, Unit
+from emscore.io.settings import ShiftSettings
+from emscore.io.shifts import plan_of_shifts
+from emscore.model.unit import WEEKDAYS, clock_text
 
-NOBODY = Plan(())
+COLUMNS = ("base", "days", "start", "end", "units", "reserved")
 MOMENTS = range(0, 7 * 1440, 100)
 
 
 @st.composite
 def shifts(draw):
     units = draw(st.integers(0, 3))
-    return Shift(
-        base=draw(st.sampled_from("AB")),
-        units=units,
-        days=tuple(sorted(draw(st.sets(st.integers(0, 6), min_size=1)))),
-        start_min=20 * draw(st.integers(0, 71)),
-        length_min=20 * draw(st.integers(1, 72)),
-        reserved=draw(st.integers(0, units)),
-    )
+    days = draw(st.sets(st.integers(0, 6), min_size=1))
+    hours = 20 * draw(st.integers(0, 71)), 20 * draw(st.integers(1, 72))
+    return Shift(draw(st.sampled_from("AB")), days, *hours), units, draw(st.integers(0, units))
 
 
 def on_duty(plan, minute):
@@ -34,63 +29,39 @@ def on_duty(plan, minute):
 
 
 def typed(*rows):
-    return parse_shifts(pd.DataFrame(rows, columns=COLUMNS[: len(rows[0])]).rename(lambda n: n + 1))
+    return plan_of_shifts([ShiftSettings(**dict(zip(COLUMNS, row, strict=False))) for row in rows])
+
+
+def written(shift):
+    days = ", ".join(WEEKDAYS[day] for day in shift.days)
+    return (
+        shift.base,
+        days,
+        clock_text(shift.start_min),
+        clock_text(shift.start_min + shift.length_min),
+    )
 
 
 @settings(max_examples=60)
 @given(st.lists(shifts(), max_size=5))
 def test_a_plan_has_on_duty_whoever_is_on_a_shift(rows):
-    plan = with_shifts(NOBODY, rows)
+    plan = typed(*((*written(shift), count, held) for shift, count, held in rows))
     for minute in MOMENTS:
         units, reserved = Counter(), Counter()
-        for shift in rows:
+        for shift, count, held in rows:
             # Day -1 is last week's Sunday, whose night runs into Monday.
             for day in range(-1, 7):
                 began = day * 1440 + shift.start_min
                 if day % 7 in shift.days and began <= minute < began + shift.length_min:
-                    units[shift.base] += shift.units
-                    reserved[shift.base] += shift.reserved
+                    units[shift.base] += count
+                    reserved[shift.base] += held
         assert on_duty(plan, minute) == (+units, +reserved)
-
-
-@settings(max_examples=60)
-@given(st.lists(shifts(), max_size=5))
-def test_any_plan_comes_back_from_its_table(rows):
-    plan = with_shifts(NOBODY, rows)
-    again = with_shifts(NOBODY, parse_shifts(shifts_table(shifts_of(plan))))
-    assert [each.start_hour for each in again.week] == [each.start_hour for each in plan.week]
-    for period in plan.week:
-        assert on_duty(again, 60 * period.start_hour + 1) == on_duty(
-            plan, 60 * period.start_hour + 1
-        )
-
-
-def test_a_roster_by_the_hour_reads_as_a_few_shifts():
-    def postings(hour):
-        by_day = hour < 5 * 24 and 8 <= hour % 24 < 18
-        by_night = 4 * 24 + 22 <= hour < 5 * 24 + 6 or 5 * 24 + 22 <= hour < 6 * 24 + 6
-        return Posting("B", 2 + by_day, 1), Posting("A", by_night + (not 7 <= hour % 24 < 19))
-
-    plan = Plan(postings(0), periods=tuple(Period(hour, postings(hour)) for hour in range(1, 168)))
-
-    assert shifts_table(shifts_of(plan)).to_numpy().tolist() == [
-        ["B", "Every day", "00:00", "24:00", 2, 1],
-        ["B", "Mon-Fri", "08:00", "18:00", 1, 0],
-        ["A", "Every day", "19:00", "07:00", 1, 0],
-        ["A", "Fri, Sat", "22:00", "06:00", 1, 0],
-    ]
-    assert plan.peak_units == {"B": 3, "A": 2}
-
-
-def test_a_plan_with_no_periods_keeps_its_order():
-    plan = Plan((Posting("Z", 2, 1), Posting("A", 1)))
-    assert with_shifts(NOBODY, shifts_of(plan)) == plan
 
 
 @pytest.mark.parametrize(
     ("cells", "days", "start_min", "length_min"),
     [
-        ((None, None, None), range(7), 0, 1440),
+        (("", "", ""), range(7), 0, 1440),
         (("weekdays", "7", "1930"), range(5), 420, 750),
         (("Friday to Monday", "19:00:00", "07:00"), (0, 4, 5, 6), 1140, 720),
         (("tues; Thu \u2013 Fri, weekend", "8:00", "08:00"), (1, 3, 4, 5, 6), 480, 1440),
@@ -98,7 +69,8 @@ def test_a_plan_with_no_periods_keeps_its_order():
     ],
 )
 def test_days_and_times_are_read_as_people_type_them(cells, days, start_min, length_min):
-    assert typed(("A", *cells, 2.0)) == (Shift("A", 2, tuple(days), start_min, length_min),)
+    expected = Plan.from_roster([Unit("M1", (Shift("A", days, start_min, length_min),))])
+    assert typed(("A", *cells)).week == expected.week
 
 
 @pytest.mark.parametrize(
@@ -112,7 +84,7 @@ def test_days_and_times_are_read_as_people_type_them(cells, days, start_min, len
         (("A", "Mon", "7", "25:00", 1, 0), "not a time of day"),
         (("A", "Mon", "24:00", "8", 1, 0), "cannot start at 24:00"),
         (("A", "Mon", "7", "", 1, 0), "both a start and an end"),
-        (("A", "Mon", "7", "19", 1.5, 0), "not a number of ambulances"),
+        (("A", "Mon", "7", "19", 1000, 0), "not a number of ambulances"),
         (("A", "Mon", "7", "19", 1, 2), "must include the reserved"),
     ],
 )

@@ -9,7 +9,7 @@ from emscore.methods.search.validation import Validation
 from emscore.model.arrays import WEEK_MIN, Floats, Ints
 from emscore.simulation.responses import Responses
 
-_FEWEST_MOVES, _MOVES_PER_BLOCK = 36, 5
+_FEWEST_MOVES, _MOVES_PER_BLOCK = 36, 2
 _FEWEST_ZONES, _MOST_WORK = 800, 30_000_000
 
 

@@ -19,7 +19,7 @@ from emscore.simulation.rules.rulebook import rules_for
 from emscore.simulation.threads import in_parallel
 from emscore.simulation.trials import Replication, Trial, drawn_replication, weeks_for
 
-_BLOCK_CALLS, _MOST_BLOCKS = 8000, 256
+_BLOCK_CALLS, _MOST_BLOCKS = 4000, 512
 # What one plan's full test may cost, in calls of a small fleet per second of the time limit.
 _CALLS_PER_SECOND, _SMALL_FLEET = 14_000, 80
 _MOST_REMEMBERED = 2000
