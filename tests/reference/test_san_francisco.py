@@ -1,5 +1,7 @@
+import numpy as np
 import pytest
 
+from benchmarks.roster import engines_at_own_station, from_the_log_alone
 from emscore.analysis.check import check_model
 from emscore.analysis.metrics import Metrics
 from emscore.assembly.study import Sources
@@ -37,6 +39,36 @@ def test_the_fleet_is_estimated_from_the_log(reference_study):
     # Joining jobs less than 4 hours apart gives about 22; a shift starts before its first job.
     assert 22 <= study.current.plan.mean_units <= 26
     assert study.current_is_inferred
+
+
+def test_the_ambulances_roam_and_get_one_plain_shift_each(reference_study):
+    study = reference_study(STUDY)
+
+    assert (study.inference.units_roam, study.inference.changed_on) == (True, None)
+    assert "posting plan" in " ".join(study.warnings)
+    assert {len(unit.shifts) for unit in study.current.plan.roster} == {1}
+    assert {guess.base for guess in study.inference.guesses.values()} == {"unsure"}
+
+
+def test_the_number_on_duty_rises_and_falls_with_the_calls(reference_study):
+    study = reference_study(STUDY)
+    calls, half_past = study.log.training_calls, 60 * np.arange(168) + 30
+
+    on_duty = sum(
+        duty.covers(half_past) for unit in study.current.plan.roster for duty in unit.duties
+    )
+
+    by_hour = np.bincount(calls.hour_of_week % 24)
+    assert np.corrcoef(on_duty.reshape(7, 24).mean(axis=0), by_hour)[0, 1] > 0.8
+
+
+def test_the_engines_are_at_their_own_stations_at_all_hours(reference):
+    study = from_the_log_alone(reference / "san-francisco/engines.toml")
+
+    right, listed = engines_at_own_station(study)
+
+    assert (right >= 40, listed, study.inference.units_roam) == (True, 42, False)
+    assert 42 <= study.current.plan.mean_units <= 44
 
 
 @pytest.mark.parametrize("name", [STUDY, "san-francisco/with-roads.toml"])

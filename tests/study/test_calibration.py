@@ -13,6 +13,7 @@ from emscore.analysis.check import check_model
 from emscore.analysis.results import outcome_of
 from emscore.assembly.calibration import pinned_settings
 from emscore.assembly.study import Sources, assemble
+from emscore.model.unit import Shift, Unit
 from emscore.wording.plans import plan_at
 from tests.files import write_study
 
@@ -138,7 +139,9 @@ def test_the_roster_is_read_from_the_unit_ids(tmp_path, log, dropped):
 def test_a_quiet_unit_is_not_taken_for_one_off_duty(tmp_path):
     quiet = made_log(tmp_path, Plan.from_units(dict.fromkeys("ABCD", 1)), days=60, calls_a_day=12)
 
-    assert load(tmp_path, quiet).current.plan == Plan.from_units(dict.fromkeys("ABCD", 1))
+    roster = load(tmp_path, quiet).current.plan.roster
+
+    assert roster == tuple(Unit(f"{base}0", (Shift(base),)) for base in "ABCD")
 
 
 def test_held_out_days_leave_no_trace_in_the_fit(tmp_path, log):

@@ -10,8 +10,8 @@ from emscore.assembly.roster.records import Records, outside
 from emscore.model.arrays import Floats, Ints
 
 _NEGLIGIBLE_LOG_ODDS, _AT_WORK_MIN = -4, 180
-# With weights this small, `shifts.py` treats them as the exposure of a Poisson process.
-_EXPOSURE_SCALE = 0.01
+# Where misses far outnumber jobs, the likelihood in `shifts.py` is that of a Poisson process.
+_EXPOSURE_SCALE = 100
 
 
 class Misses(NamedTuple):

@@ -8,7 +8,14 @@ import numpy as np
 from emscore.assembly.roster.bases import Evidence
 from emscore.assembly.roster.fit import Fit
 from emscore.assembly.roster.records import Records
-from emscore.assembly.roster.shifts import Tally, fit_week, likeliest_pattern, week_slots
+from emscore.assembly.roster.shifts import (
+    Expectation,
+    Tally,
+    fit_week,
+    likeliest_pattern,
+    week_slots,
+)
+from emscore.assembly.roster.week import DAY_SLOTS
 from emscore.model.arrays import Bools, Floats
 
 # Less than a week shows no weekly pattern, and may be a vehicle in the workshop.
@@ -17,6 +24,7 @@ _FEWEST_DAYS = 7
 _HINT, _PROOF, _DATE_DOUBT = 8.0, 14.0, 5.0
 _PROOF_OF_A_MOVE, _LEAST_SUPPORT = 25.0, 3.0
 _MOST_CHANGES = 3
+_LONGEST_CYCLE_DAYS, _CYCLE_COST = 28, 8.0
 _TRAINING_DAYS_THAT_SUFFICE = 21
 
 
@@ -45,12 +53,12 @@ def change_days(fit: Fit) -> dict[int, int]:
 
 def _latest_change(fit: Fit, unit: int) -> Floats | None:
     days, daily = fit.records.counted[unit], fit.tallies[unit]
-    latest, on = None, fit.weeks[unit].pattern.on
+    latest, on, expected = None, fit.weeks[unit].pattern.on, fit.weeks[unit].expected
     for _ in range(_MOST_CHANGES):
         likelihood = _retimed(daily, days, on)
         if likelihood is None and fit.evidence:
             likelihood = _moved(fit.evidence[unit], days)
-        if likelihood is None:
+        if likelihood is None or not _is_weekly_on_both_sides(daily, days, likelihood, expected):
             break
         latest, days = likelihood, days & (np.arange(len(days)) >= likelihood.argmax())
         on = likeliest_pattern(daily.weekly(days)).on
@@ -93,8 +101,43 @@ def _retimed(daily: Tally, days: Bools, on: Bools) -> Floats | None:
     if score[both].sum() - one < _PROOF + min(old.cost, new.cost):
         return None
     # A rotation also fits one pattern in one week and another in the next.
-    is_regular = all(fit_week(daily, days & part).is_regular for part in (~is_later, is_later))
-    return likelihood if is_regular else None
+    as_change = score[both].sum() - max(old.cost, new.cost)
+    either = (old.on | new.on).reshape(7, -1)
+    as_rotation = max(
+        _as_rotation(np.where(hours, score, 0), days)
+        for hours in (either.any(axis=0), either.ravel()[slots])
+    )
+    return likelihood if as_change > as_rotation else None
+
+
+def _as_rotation(score: Floats, days: Bools) -> float:
+    """The worth of the same hours on the days of any cycle, at a coin's toss for each of them."""
+    rolled = (np.roll(score, -start).sum(axis=1) for start in range(0, DAY_SLOTS, 2))
+    by_day = max(rolled, key=lambda each: each.clip(min=0).sum())[days]
+    worths = [
+        np.bincount(np.flatnonzero(days) % cycle, by_day).clip(min=0).sum() - np.log(2) * cycle
+        for cycle in range(2, min(_LONGEST_CYCLE_DAYS, len(by_day) // 2) + 1)
+    ]
+    on_any_days = by_day.clip(min=0).sum() - np.log(2) * len(by_day)
+    return float(max(on_any_days, max(worths) - _CYCLE_COST))
+
+
+def _is_weekly_on_both_sides(
+    daily: Tally,
+    days: Bools,
+    likelihood: Floats,
+    expected: Expectation,
+    further: int = _MOST_CHANGES - 1,
+) -> bool:
+    """Whether the unit keeps to a pattern before the change and after, but for further changes."""
+    is_later = np.arange(len(days)) >= likelihood.argmax()
+    for part in (days & ~is_later, days & is_later):
+        if (week := fit_week(daily, part, expected)).is_regular:
+            continue
+        again = _retimed(daily, part, week.pattern.on) if further else None
+        if again is None or not _is_weekly_on_both_sides(daily, part, again, expected, further - 1):
+            return False
+    return True
 
 
 def _contradiction(score: Floats, on: Bools) -> Floats:

@@ -14,6 +14,8 @@ from emscore.model.arrays import Bools, Floats, Ints
 _MOST_DISPATCHES, _MOST_FOR_SHARPNESS = 40_000, 3_000
 _SHARPNESSES = (0.5, 1, 2, 3, 4, 6, 8, 11, 15, 20)
 _UNRULY_SHARE, _NEGLIGIBLE = 0.05, 0.003
+# Low, because a unit that loses every tie must not look off duty whenever the other is on.
+_UNSEEN_TIES = 0.1
 
 
 class ChoiceRule(NamedTuple):
@@ -23,7 +25,7 @@ class ChoiceRule(NamedTuple):
 
     @classmethod
     def usual(cls, units: int) -> "ChoiceRule":
-        return cls(6.0, np.full((units, units), 0.25))
+        return cls(6.0, np.full((units, units), _UNSEEN_TIES))
 
 
 def log_minutes(minutes: Floats) -> Floats:
@@ -84,7 +86,7 @@ class Choices:
                 for waiting in self._waiting
             ]
         ).T
-        return ChoiceRule(self._sharpness, (wins + 0.25) / (wins + wins.T + 1))
+        return ChoiceRule(self._sharpness, (wins + _UNSEEN_TIES) / (wins + wins.T + 1))
 
     def evidence(self, unit: int, candidates: Ints) -> tuple[Ints, Floats]:
         """Each dispatch's day, and its log-likelihood [dispatch, candidate] with the unit there."""

@@ -13,13 +13,17 @@ from emscore.assembly.roster.chances import Chances, ChancesAnywhere, ChancesFro
 from emscore.assembly.roster.choices import ChoiceRule, Choices
 from emscore.assembly.roster.drives import Drives
 from emscore.assembly.roster.records import Records
-from emscore.assembly.roster.shifts import Tally, Week, daily_tally, fit_week
+from emscore.assembly.roster.shifts import Expectation, Tally, Week, daily_tally, fit_week
 from emscore.assembly.roster.stations import Stations
+from emscore.assembly.roster.week import ALWAYS
 from emscore.model.arrays import Ints
 
 _MOST_SWEEPS = 3
 # Units roam when their bases explain less of who is sent, and neither stations nor drives help.
 _LEAST_EXPLAINED, _LEAST_TRUST = 0.25, 0.5
+_FURTHER_UNIT = Expectation(always=ALWAYS._replace(cost=3.0))
+# At a quiet post a unit waits far longer than at a busy one.
+_ROAMING = Expectation(longest_silence=11)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +46,8 @@ def fit_fleet(records: Records) -> Fit:
     bases = np.array(
         [weigh(records, u, candidates[u], [stations, drives]).ranking[0] for u in records.units]
     )
-    rule = ChoiceRule.usual(len(bases))
-    tallies, weeks = _weeks(records, ChancesFromBases(records, bases, rule))
+    rule, usual = ChoiceRule.usual(len(bases)), [Expectation()] * len(bases)
+    tallies, weeks = _weeks(records, ChancesFromBases(records, bases, rule), usual)
     drives, choices = Drives(records, bases), _choices(records, bases, weeks)
     _settle(records, candidates, stations, drives, choices)
 
@@ -56,16 +60,33 @@ def fit_fleet(records: Records) -> Fit:
         and not drives.point_to_bases
     )
     if units_roam:
-        tallies, weeks = _weeks(records, ChancesAnywhere(records))
+        tallies, weeks = _weeks(records, ChancesAnywhere(records), [_ROAMING] * len(bases))
         return Fit(records, stations, tallies, weeks, [], units_roam)
-    tallies, weeks = _weeks(records, ChancesFromBases(records, bases, choices.rule))
+    expected = _expectations(records, bases, weeks)
+    tallies, weeks = _weeks(records, ChancesFromBases(records, bases, choices.rule), expected)
     evidence = _settle(records, candidates, stations, drives, _choices(records, bases, weeks))
     return Fit(records, stations, tallies, weeks, evidence, units_roam)
 
 
-def _weeks(records: Records, chances: Chances) -> tuple[list[Tally], list[Week]]:
+def _expectations(records: Records, bases: Ints, weeks: list[Week]) -> list[Expectation]:
+    """A base's first unit is mostly on duty at all hours, and a further one mostly not."""
+    jobs = np.array([week.tally.jobs.sum() for week in weeks])
+    is_always = np.array([week.pattern.on.all() for week in weeks])
+    expected = []
+    for unit in records.units:
+        is_mate = (bases == bases[unit]) & records.present[:, records.present[unit]].any(axis=1)
+        is_further = (is_mate & is_always & (jobs > jobs[unit])).any()
+        expected.append(_FURTHER_UNIT if is_further else Expectation())
+    return expected
+
+
+def _weeks(
+    records: Records, chances: Chances, expected: list[Expectation]
+) -> tuple[list[Tally], list[Week]]:
     tallies = [daily_tally(records, chances, unit) for unit in records.units]
-    return tallies, [fit_week(*each) for each in zip(tallies, records.counted, strict=True)]
+    return tallies, [
+        fit_week(*each) for each in zip(tallies, records.counted, expected, strict=True)
+    ]
 
 
 def _choices(records: Records, bases: Ints, weeks: list[Week]) -> Choices:

@@ -22,8 +22,9 @@ from emscore.model.plan import Plan
 from emscore.model.region import Region
 from emscore.model.study import zone_demand
 
-# Where more of the jobs are by call signs with no weekly pattern, the rest have one by chance.
-_MOST_ROTATING_SHARE = 0.4
+# Shares of the jobs by call signs with no weekly pattern. Above the first, rotations are how the
+# service works, and above the second, the call signs that seem to have a pattern do so by chance.
+_MANY_ROTATE, _MOST_ROTATE = 0.2, 0.6
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -94,9 +95,14 @@ def _latest_fleet(recorded: Records, log: Log) -> tuple[Fit, list[int], dict[int
     rotating = np.array(
         [not survey.weeks[unit].is_regular and unit not in changes for unit in records.units]
     )
-    if rotating[records.jobs.unit].mean() > _MOST_ROTATING_SHARE:
-        records, spares, changes = recorded, [], {}
-        rotating[:] = True
+    if (share := rotating[records.jobs.unit].mean()) > _MANY_ROTATE:
+        # What looked like spares and changes is more of the same.
+        rotating[spares] = True
+        rotating |= [not survey.weeks[unit].is_regular for unit in records.units]
+        # A roaming unit's absences show less clearly, so those found are only some of them.
+        rotating |= survey.units_roam or share > _MOST_ROTATE
+        records, spares = recorded, []
+        changes = {unit: day for unit, day in changes.items() if not rotating[unit]}
     latest = split_at(records, changes, log.first_test_day)
     if not latest.is_counted.any():
         return survey, spares, {}, rotating

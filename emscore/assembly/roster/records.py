@@ -13,6 +13,7 @@ from emscore.model.log import Log
 from emscore.model.region import Region
 
 _LEAST_NAMED_SHARE, _FEWEST_JOBS_PER_UNIT = 0.8, 3
+_CALLS_THAT_SUFFICE, _DAYS_THAT_SUFFICE = 80_000, 28
 # The drive home is without sirens.
 _HOME_FACTOR, _HOME_MARGIN_MIN = 1.6, 3
 
@@ -147,9 +148,19 @@ def read_records(table: pd.DataFrame, region: Region, log: Log) -> Records | Non
         station=table["base"].to_numpy(),
     )
     order = np.argsort(jobs.start_min, kind="stable")
-    jobs = jobs.select(order[np.isin(jobs.day[order], log.days)])
-    present = np.tile(np.isin(np.arange(log.days[-1] + 1), log.days), (len(call_signs), 1))
+    days = _days_read(log)
+    jobs = jobs.select(order[np.isin(jobs.day[order], days)])
+    present = np.tile(np.isin(np.arange(days[-1] + 1), days), (len(call_signs), 1))
     return Records(region, jobs, tuple(call_signs), present, present) if len(jobs) else None
+
+
+def _days_read(log: Log) -> Ints:
+    """All, except the earlier training days of a huge log: they add only time."""
+    day = log.calls.day
+    if len(training := day[day < log.first_test_day]) <= _CALLS_THAT_SUFFICE:
+        return log.days
+    first = min(training[-_CALLS_THAT_SUFFICE], log.training_days[-_DAYS_THAT_SUFFICE:][0])
+    return log.days[log.days >= first]
 
 
 def call_sign_order(call_sign: str) -> tuple[list[str], str]:

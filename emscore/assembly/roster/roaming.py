@@ -3,34 +3,56 @@
 import numpy as np
 
 from emscore.assembly.roster.capacity import capacities
-from emscore.demand.sites import posting_order
 from emscore.model.arrays import Bools, Floats, Ints
 from emscore.model.region import Region
 
-_SWEEPS, _HIGHEST_BUSY_SHARE = 4, 0.9
+_SWEEPS, _HIGHEST_BUSY_SHARE = 3, 0.9
+_MOST_ZONES, _MOMENTS = 200, 8
 
 
 def posting_rankings(on: Bools, region: Region, demand: Floats, busy_units: float) -> list[Ints]:
     """Each unit's bases, the best first. `on` is [unit, half hour of the week].
 
-    With n units on duty, the first n bases of `posting_order` are wanted. A unit has one base, so
-    each in turn takes that which brings the cover of the zones nearest to the wanted cover.
+    Each unit in turn takes the base that cuts the expected drive the most over its shifts.
     """
     in_use, on_duty = region.bases_in_use, on.sum(axis=0)
-    minutes = region.base_minutes[in_use]
-    busy = min(busy_units / max(on_duty.mean(), 1e-9), _HIGHEST_BUSY_SHARE)
-    order = posting_order(minutes, demand, busy, capacities(region)[in_use], int(on_duty.max()))
-    lacking = np.array([np.bincount(order[:n], minlength=len(in_use)) for n in on_duty], float)
-    cover = np.exp(-minutes / max(float(minutes.min(axis=0) @ demand), 1.0))
-    overlap = (cover * demand) @ cover.T
-    size = np.sqrt(overlap.diagonal()).clip(min=1e-12)
-    overlap /= np.outer(size, size)
+    busy = min(busy_units / on_duty.mean(), _HIGHEST_BUSY_SHARE)
+    drives = _ExpectedDrives(region.base_minutes[in_use], demand, busy)
+    room, posted = capacities(region)[in_use], np.zeros((on.shape[1], len(in_use)), dtype=np.int64)
+    # Those on duty when few are come first, as their place matters most.
+    order = np.argsort(-(on @ (1 / on_duty.clip(min=1))), kind="stable")[: on.any(axis=1).sum()]
     rankings: dict[int, Ints] = {}
-    for _ in range(_SWEEPS):
-        # Those on duty when few are come first, as their place matters most.
-        for unit in np.argsort(-(on @ (1 / on_duty.clip(min=1))), kind="stable").tolist():
-            if unit in rankings:
-                lacking[on[unit], rankings[unit][0]] += 1
-            rankings[unit] = np.argsort(-overlap @ lacking[on[unit]].sum(axis=0), kind="stable")
-            lacking[on[unit], rankings[unit][0]] -= 1
-    return [in_use[rankings[unit]] for unit in range(len(on))]
+    for unit in order.tolist() * _SWEEPS:
+        slots = np.flatnonzero(on[unit])
+        if unit in rankings:
+            posted[slots, rankings[unit][0]] -= 1
+        moments = slots[((np.arange(_MOMENTS) + 0.5) / _MOMENTS * len(slots)).astype(np.int64)]
+        savings = sum(drives.savings(posted[moment]) for moment in moments)
+        has_room = posted[slots].max(axis=0) < room
+        rankings[unit] = np.argsort(-np.where(has_room, savings, -1), kind="stable")
+        posted[slots, rankings[unit][0]] += 1
+    return [in_use[rankings[unit]] if unit in rankings else in_use for unit in range(len(on))]
+
+
+class _ExpectedDrives:
+    """Each unit is busy with chance `busy`, and the nearest free one goes.
+
+    expected drive = the nearest base's + sum over k of (k+1-th drive - k-th) * busy ^ (units at
+    the k nearest bases)
+    """
+
+    def __init__(self, minutes: Floats, demand: Floats, busy: float) -> None:
+        if len(demand) > _MOST_ZONES:
+            zones = np.searchsorted(np.cumsum(demand), (np.arange(_MOST_ZONES) + 0.5) / _MOST_ZONES)
+            minutes, demand = minutes[:, zones], np.full(_MOST_ZONES, 1 / _MOST_ZONES)
+        self._order = np.argsort(minutes, axis=0, kind="stable")
+        # A call that finds every unit busy is taken to wait as long as the longest drive.
+        self._steps = np.diff(np.sort(minutes, axis=0), axis=0, append=minutes.max()) * demand
+        self._busy = busy
+
+    def savings(self, posted: Ints) -> Floats:
+        """By base: in proportion to what one more unit there would save."""
+        powers = self._busy ** np.arange(posted.sum() + 1)
+        all_nearer_busy = powers[np.cumsum(posted[self._order], axis=0)]
+        beyond = np.cumsum((self._steps * all_nearer_busy)[::-1], axis=0)[::-1]
+        return np.asarray(np.bincount(self._order.ravel(), beyond.ravel()), dtype=float)

@@ -9,7 +9,7 @@ from emscore.assembly.roster.week import COSTS, SIZES, best_shift, shift_sums
 from emscore.model.arrays import Bools, Floats
 
 _SWEEPS = 6
-_OWN_HOURS_WEIGHT, _TOTAL_WEIGHT, _PLAINNESS_WEIGHT = 0.5, 0.01, 0.7
+_OWN_HOURS_WEIGHT, _TOTAL_WEIGHT, _PLAINNESS_WEIGHT = 0.5, 0.01, 1.5
 
 
 def share_out(attendance: Floats) -> Bools:
@@ -19,7 +19,7 @@ def share_out(attendance: Floats) -> Bools:
 
     sum over half hours of (units on duty - all attendance)^2
       + 0.5 * sum over half hours of (its duty - its attendance)^2
-      + 0.01 * (all half hours of duty - all attendance)^2 + 0.7 * the shift's cost
+      + 0.01 * (all half hours of duty - all attendance)^2 + 1.5 * the shift's cost
     """
     usual = np.repeat(attendance, 2, axis=1)
     on = np.zeros(usual.shape, dtype=bool)

@@ -26,8 +26,18 @@ from emscore.model.inference import Certainty
 _STRAY_SHARE = 0.02
 # No unit takes every chance: there are breaks, and the drives are only modelled.
 _MOST_JOBS_PER_MISS = 3.0
-_JOBS_THAT_PROVE_ABSENCE, _MOST_IRREGULAR_SHARE = 6, 0.22
-_TOLERANCE, _CAUTION, _JOBS_TO_BE_SURE = 0.1, 0.7, 30
+_MOST_IRREGULAR_SHARE = 0.22
+_TOLERANCE, _CAUTION, _MOST_PLAIN_COST = 0.1, 0.7, 12
+_JOBS_TO_BE_LIKELY, _JOBS_TO_BE_SURE = 12, 30
+
+
+class Expectation(NamedTuple):
+    """What is usual for a unit in its place."""
+
+    always: Pattern = ALWAYS
+    """Duty at all hours, with its cost."""
+    longest_silence: float = 6
+    """On duty, in the jobs that it would usually have had meanwhile."""
 
 
 class Tally(NamedTuple):
@@ -66,15 +76,15 @@ def week_slots(days: int) -> Ints:
     return np.arange(days * DAY_SLOTS).reshape(days, DAY_SLOTS) % WEEK_SLOTS
 
 
-def likeliest_pattern(week: Tally) -> Pattern:
+def likeliest_pattern(week: Tally, always: Pattern = ALWAYS) -> Pattern:
     if not week.jobs.any():
         return NEVER
     # The odds and the pattern depend on each other. A start from all week would often stay there.
-    pattern = best_pattern(week.score(min(3 * week.odds(ALWAYS.on), _MOST_JOBS_PER_MISS)))
+    pattern = best_pattern(week.score(min(3 * week.odds(always.on), _MOST_JOBS_PER_MISS)), always)
     if not pattern.on.all():
-        pattern = best_pattern(week.score(week.odds(pattern.on)))
+        pattern = best_pattern(week.score(week.odds(pattern.on)), always)
     pattern = refined(pattern, week.score(week.odds(pattern.on)))
-    return max((ALWAYS, pattern), key=week.likelihood) if pattern.on.any() else ALWAYS
+    return max((always, pattern), key=week.likelihood) if pattern.on.any() else always
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +93,7 @@ class Week:
 
     pattern: Pattern
     tally: Tally
+    expected: Expectation
     absences: Floats
     """[spell, from and to]: silences on duty that are too long for chance."""
     is_regular: bool
@@ -92,14 +103,17 @@ class Week:
         """By the posterior of the plain patterns that are within a tenth of this one's hours."""
         on, jobs = self.pattern.on, self.tally.jobs.sum()
         score = _CAUTION * self.tally.score(self.tally.odds(on))
-        worth = np.append(shift_sums(score) - COSTS, [self.pattern.worth(score), score.sum()])
+        others = [self.pattern.worth(score), self.expected.always.worth(score)]
+        worth = np.append(shift_sums(score) - COSTS, others)
         differing = np.append(on.sum() + shift_sums(np.where(on, -1.0, 1.0)), [0, (~on).sum()])
         plausible = worth > worth.max() - 15
         posterior = np.exp(worth[plausible] - worth.max())
         chance = posterior[differing[plausible] <= _TOLERANCE * on.sum()].sum() / posterior.sum()
-        if chance >= 0.95 and jobs >= _JOBS_TO_BE_SURE:
+        # A pattern of several shifts has more rivals than are weighed here.
+        is_plain = self.pattern.cost <= _MOST_PLAIN_COST
+        if chance >= 0.95 and jobs >= (_JOBS_TO_BE_SURE if is_plain else 5 * _JOBS_TO_BE_SURE):
             return "sure"
-        return "likely" if chance >= 0.65 else "unsure"
+        return "likely" if chance >= 0.75 and jobs >= _JOBS_TO_BE_LIKELY else "unsure"
 
 
 def daily_tally(records: Records, chances: Chances, unit: int) -> Tally:
@@ -112,16 +126,18 @@ def daily_tally(records: Records, chances: Chances, unit: int) -> Tally:
     return Tally(tally(records.counted_rows(unit), None), tally(*chances.misses(unit)))
 
 
-def fit_week(daily: Tally, days: Bools) -> Week:
+def fit_week(daily: Tally, days: Bools, expected: Expectation) -> Week:
     week = daily.weekly(days)
-    pattern = likeliest_pattern(week)
+    pattern = likeliest_pattern(week, expected.always)
     on = pattern.on[week_slots(len(days))] & days[:, None]
-    absences, absent_share = _absences(daily.jobs.ravel(), np.where(on, daily.misses, 0).ravel())
+    misses = np.where(on, daily.misses, 0)
+    absences, absent_share = _absences(daily.jobs.ravel(), misses.ravel(), expected.longest_silence)
     stray_share = week.jobs[~pattern.on].sum() / max(week.jobs.sum(), 1)
-    return Week(pattern, week, absences, bool(absent_share + stray_share <= _MOST_IRREGULAR_SHARE))
+    is_regular = bool(absent_share + stray_share <= _MOST_IRREGULAR_SHARE)
+    return Week(pattern, week, expected, absences, is_regular)
 
 
-def _absences(jobs: Floats, misses: Floats) -> tuple[Floats, float]:
+def _absences(jobs: Floats, misses: Floats, longest: float) -> tuple[Floats, float]:
     """The runs of half hours with many misses and no job, and their share of all chances."""
     edges = np.concatenate([[-1], np.flatnonzero(jobs), [len(jobs)]])
     running = np.append(0, np.cumsum(misses))
@@ -132,7 +148,7 @@ def _absences(jobs: Floats, misses: Floats) -> tuple[Floats, float]:
     for limit in (0.6, 0.8, 1, 1):
         on_duty = misses.sum() - missed[is_absent].sum()
         odds = min(jobs.sum() / max(on_duty, 1e-9), _MOST_JOBS_PER_MISS)
-        is_absent = missed * np.log1p(odds) > limit * _JOBS_THAT_PROVE_ABSENCE
+        is_absent = missed * np.log1p(odds) > limit * longest
     absent = missed[is_absent].sum() * odds / (1 + odds)
     spells = np.column_stack([edges[:-1] + 1, edges[1:]])[is_absent] * float(SLOT_MIN)
     return spells, float(absent / max(absent + jobs.sum(), 1))

@@ -7,7 +7,7 @@ import numpy as np
 from emscore.assembly.roster.records import Jobs, Records
 from emscore.model.arrays import WEEK_MIN, Bools, Floats, Ints
 
-_FEWEST_DAYS = 14
+_FEWEST_DAYS, _SHORTEST_SPAN_DAYS = 14, 10
 # Shares of its days that a call sign works: below the first it may be a spare, and below the
 # second it is no part of a weekly roster, whether or not it stands in.
 _NOT_ALWAYS, _SELDOM = 0.75, 0.25
@@ -39,7 +39,7 @@ def without_spares(records: Records) -> tuple[Records, list[int]]:
 def _is_new(records: Records, unit: int) -> bool:
     """At work on most days of the log's last week or so, and never before."""
     days = np.unique(records.jobs.day[records.rows[unit]])
-    return len(days) >= 5 and days[0] >= records.present.shape[1] - 10
+    return len(days) >= 5 and days[0] >= records.present.shape[1] - _SHORTEST_SPAN_DAYS
 
 
 def _share_worked(records: Records, unit: int) -> float:
@@ -61,9 +61,9 @@ def _share_worked(records: Records, unit: int) -> float:
         in_other_weeks = np.bincount(weekday, count)[weekday] - count
         across = float((count * in_other_weeks / other_weeks.clip(min=1)).sum())
         within = float((count * (count - 1))[other_weeks > 0].sum())
-        if across == 0 or len(count) < 10:
+        if len(count) < _SHORTEST_SPAN_DAYS or (across == 0 and (within or count.sum() == 1)):
             shares.append(0.0)
-        elif within - across > 3 * np.sqrt(2 * across):
+        elif within - across > 3 * np.sqrt(2 * across) + 6:
             shares.append(across / within)
         else:
             shares.append(1.0)

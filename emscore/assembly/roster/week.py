@@ -86,7 +86,7 @@ def _shift(days: int, window: int) -> Pattern:
     return Pattern(on, float(COSTS[days, window]))
 
 
-def best_pattern(score: Floats) -> Pattern:
+def best_pattern(score: Floats, always: Pattern = ALWAYS) -> Pattern:
     """No duty, all week, one shift, or a shift for each of several groups of days."""
     worth = shift_sums(score)
     worth -= COSTS
@@ -107,7 +107,7 @@ def best_pattern(score: Floats) -> Pattern:
         np.any([shift.on for shift in shifts], axis=0),
         sum(shift.cost for shift in shifts) + _FURTHER_SHIFT_COST * (len(shifts) - 1),
     )
-    options = (ALWAYS, _shift(days, window[days]), grouped, NEVER)
+    options = (always, _shift(days, window[days]), grouped, NEVER)
     return max(options, key=lambda option: option.worth(score))
 
 
