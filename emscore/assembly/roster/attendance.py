@@ -22,7 +22,7 @@ def attendance(records: Records, log: Log) -> Floats:
     """[unit, hour of week]: the share of the training weeks in which it is on duty then."""
     jobs, is_training = records.jobs, records.jobs.day < log.first_test_day
     by_unit = [jobs.select(rows[is_training[rows]]) for rows in records.rows]
-    days_read = log.training_days[records.present.any(axis=0)[log.training_days]]
+    days_read = log.training_days[np.take(records.present.any(axis=0), log.training_days)]
     hours = log.hours_covered(days_read)
     all_sent = np.bincount(_hour_of_day(jobs)[is_training], minlength=24)
     exposure, pace = log.exposure(days_read), (all_sent + 1).astype(float)

@@ -15,7 +15,7 @@ from emscore.assembly.roster.shifts import (
     likeliest_pattern,
     week_slots,
 )
-from emscore.assembly.roster.week import DAY_SLOTS
+from emscore.assembly.roster.week import DAY_SLOTS, NEVER, Pattern
 from emscore.model.arrays import Bools, Floats
 
 # Less than a week shows no weekly pattern, and may be a vehicle in the workshop.
@@ -23,7 +23,7 @@ _FEWEST_DAYS = 7
 # In log-likelihood: to look closer, to believe a change, and to tell two dates apart.
 _HINT, _PROOF, _DATE_DOUBT = 8.0, 14.0, 5.0
 _PROOF_OF_A_MOVE, _LEAST_SUPPORT = 25.0, 3.0
-_MOST_CHANGES = 3
+_MOST_CHANGES, _OUT_OF_USE_SHARE, _NIGHT_SLOTS = 3, 0.08, 14
 _LONGEST_CYCLE_DAYS, _CYCLE_COST = 28, 8.0
 _TRAINING_DAYS_THAT_SUFFICE = 21
 
@@ -61,12 +61,12 @@ def _latest_change(fit: Fit, unit: int) -> Floats | None:
         if likelihood is None or not _is_weekly_on_both_sides(daily, days, likelihood, expected):
             break
         latest, days = likelihood, days & (np.arange(len(days)) >= likelihood.argmax())
-        on = likeliest_pattern(daily.weekly(days)).on
+        on = _pattern_in(daily, fit.records.counted[unit], days).on
     return latest
 
 
 def _possible_starts(days: Bools) -> Bools:
-    before = np.cumsum(days) - days
+    before = _before(days.astype(float))
     return np.asarray(days & (before >= _FEWEST_DAYS) & (days.sum() - before >= _FEWEST_DAYS))
 
 
@@ -92,22 +92,38 @@ def _retimed(daily: Tally, days: Bools, on: Bools) -> Floats | None:
     likelihood = hint
     for _ in range(2):
         is_later = np.arange(len(days)) >= likelihood.argmax()
-        old, new = (likeliest_pattern(daily.weekly(days & part)) for part in (~is_later, is_later))
+        old, new = (_pattern_in(daily, days, days & part) for part in (~is_later, is_later))
         gain = np.where(old.on[slots], score, 0) - np.where(new.on[slots], score, 0)
-        likelihood = np.where(possible, _before(gain.sum(axis=1)), -np.inf)
+        # The old roster's last night shift runs into the first day of the new.
+        last_night = gain[:, :_NIGHT_SLOTS].sum(axis=1).clip(min=0)
+        likelihood = np.where(possible, _before(gain.sum(axis=1)) + last_night, -np.inf)
     is_later = np.arange(len(days)) >= likelihood.argmax()
     both = np.where(is_later[:, None], new.on[slots], old.on[slots])
     one = max(score[each[slots]].sum() for each in (on, old.on, new.on))
     if score[both].sum() - one < _PROOF + min(old.cost, new.cost):
         return None
     # A rotation also fits one pattern in one week and another in the next.
-    as_change = score[both].sum() - max(old.cost, new.cost)
+    as_change = score[both].sum()
+    if old.on.any() and new.on.any():
+        as_change -= max(old.cost, new.cost)
     either = (old.on | new.on).reshape(7, -1)
     as_rotation = max(
         _as_rotation(np.where(hours, score, 0), days)
         for hours in (either.any(axis=0), either.ravel()[slots])
     )
     return likelihood if as_change > as_rotation else None
+
+
+def _pattern_in(daily: Tally, days: Bools, part: Bools) -> Pattern:
+    jobs = daily.jobs.sum(axis=1)
+    if is_out_of_use(jobs[part].mean(), jobs[days & ~part].mean()):
+        return NEVER
+    return likeliest_pattern(daily.weekly(part))
+
+
+def is_out_of_use(jobs_a_day: float, otherwise: float) -> bool:
+    """A call sign that is not on the roster may still turn up now and then."""
+    return jobs_a_day <= _OUT_OF_USE_SHARE * otherwise
 
 
 def _as_rotation(score: Floats, days: Bools) -> float:
@@ -132,7 +148,8 @@ def _is_weekly_on_both_sides(
     """Whether the unit keeps to a pattern before the change and after, but for further changes."""
     is_later = np.arange(len(days)) >= likelihood.argmax()
     for part in (days & ~is_later, days & is_later):
-        if (week := fit_week(daily, part, expected)).is_regular:
+        week = fit_week(daily, part, expected)
+        if week.is_regular or _pattern_in(daily, days, part) is NEVER:
             continue
         again = _retimed(daily, part, week.pattern.on) if further else None
         if again is None or not _is_weekly_on_both_sides(daily, part, again, expected, further - 1):

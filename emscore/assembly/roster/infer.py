@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from emscore.assembly.roster.attendance import attendance
-from emscore.assembly.roster.changes import change_days, split_at
+from emscore.assembly.roster.changes import change_days, is_out_of_use, split_at
 from emscore.assembly.roster.fit import Fit, fit_fleet
 from emscore.assembly.roster.records import Records, call_sign_order, read_records
 from emscore.assembly.roster.roaming import posting_rankings
@@ -48,6 +48,11 @@ def infer_roster(
         return None
     fit, spares, changes, rotating = _latest_fleet(recorded, log)
     on = np.array([fit.weeks[unit].pattern.on for unit in recorded.units])
+    kinds = {
+        unit: _kind_of_change(fit, earlier, unit)
+        for earlier, unit in enumerate(changes, len(recorded.units))
+    }
+    on[[unit for unit, kind in kinds.items() if kind == "dropped"]] = False
     if rotating.any():
         on[rotating] = share_out(attendance(fit.records, log)[np.flatnonzero(rotating)])
     if not on.any():
@@ -65,8 +70,8 @@ def infer_roster(
 
     told = {
         recorded.call_signs[unit]: (log.date_of(day), kind)
-        for earlier, (unit, day) in enumerate(changes.items(), len(recorded.units))
-        if (kind := _kind_of_change(fit, earlier, unit))
+        for unit, day in changes.items()
+        if (kind := kinds[unit])
     }
     return InferredRoster(
         plan=Plan.from_roster(named.units),
@@ -110,11 +115,15 @@ def _latest_fleet(recorded: Records, log: Log) -> tuple[Fit, list[int], dict[int
 
 
 def _kind_of_change(fit: Fit, earlier: int, later: int) -> str | None:
-    before, after = fit.weeks[earlier].pattern.on, fit.weeks[later].pattern.on
-    if not after.any():
-        return "dropped" if before.any() else None
-    if not before.any():
+    jobs_before, jobs_after = (
+        len(fit.records.counted_rows(unit)) / max(int(fit.records.counted[unit].sum()), 1)
+        for unit in (earlier, later)
+    )
+    if is_out_of_use(jobs_after, jobs_before):
+        return "dropped" if jobs_before else None
+    if is_out_of_use(jobs_before, jobs_after):
         return "added"
     if fit.evidence and fit.evidence[earlier].ranking[0] != fit.evidence[later].ranking[0]:
         return "moved"
+    before, after = fit.weeks[earlier].pattern.on, fit.weeks[later].pattern.on
     return "re-timed" if (before != after).any() else None

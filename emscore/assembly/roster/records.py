@@ -82,11 +82,12 @@ class Records:
     def area(self) -> Ints:
         """By job: the base nearest to the call."""
         in_use = self.region.bases_in_use
-        return in_use[self.region.base_minutes[in_use].argmin(axis=0)][self.jobs.zone]
+        nearest: Ints = in_use[self.region.base_minutes[in_use].argmin(axis=0)]
+        return nearest[self.jobs.zone]
 
     def counting(self, counted: Bools) -> "Records":
         """Read from these days of each unit. Days that count for nobody are left out."""
-        jobs = self.jobs.select(counted.any(axis=0)[self.jobs.day])
+        jobs = self.jobs.select(np.take(counted.any(axis=0), self.jobs.day))
         return replace(self, jobs=jobs, counted=counted)
 
     def home_min(self, bases: Ints) -> Floats:
@@ -159,7 +160,7 @@ def _days_read(log: Log) -> Ints:
     day = log.calls.day
     if len(training := day[day < log.first_test_day]) <= _CALLS_THAT_SUFFICE:
         return log.days
-    first = min(training[-_CALLS_THAT_SUFFICE], log.training_days[-_DAYS_THAT_SUFFICE:][0])
+    first = int(min(training[-_CALLS_THAT_SUFFICE], log.training_days[-_DAYS_THAT_SUFFICE:][0]))
     return log.days[log.days >= first]
 
 
