@@ -13,6 +13,7 @@ from emscore.model.log import Log
 from emscore.model.region import Region
 
 _LEAST_NAMED_SHARE, _FEWEST_JOBS_PER_UNIT = 0.8, 3
+_CALLS_THAT_SUFFICE, _DAYS_THAT_SUFFICE = 80_000, 28
 # The drive home is without sirens.
 _HOME_FACTOR, _HOME_MARGIN_MIN = 1.6, 3
 
@@ -81,11 +82,12 @@ class Records:
     def area(self) -> Ints:
         """By job: the base nearest to the call."""
         in_use = self.region.bases_in_use
-        return in_use[self.region.base_minutes[in_use].argmin(axis=0)][self.jobs.zone]
+        nearest: Ints = in_use[self.region.base_minutes[in_use].argmin(axis=0)]
+        return nearest[self.jobs.zone]
 
     def counting(self, counted: Bools) -> "Records":
         """Read from these days of each unit. Days that count for nobody are left out."""
-        jobs = self.jobs.select(counted.any(axis=0)[self.jobs.day])
+        jobs = self.jobs.select(np.take(counted.any(axis=0), self.jobs.day))
         return replace(self, jobs=jobs, counted=counted)
 
     def home_min(self, bases: Ints) -> Floats:
@@ -147,9 +149,19 @@ def read_records(table: pd.DataFrame, region: Region, log: Log) -> Records | Non
         station=table["base"].to_numpy(),
     )
     order = np.argsort(jobs.start_min, kind="stable")
-    jobs = jobs.select(order[np.isin(jobs.day[order], log.days)])
-    present = np.tile(np.isin(np.arange(log.days[-1] + 1), log.days), (len(call_signs), 1))
+    days = _days_read(log)
+    jobs = jobs.select(order[np.isin(jobs.day[order], days)])
+    present = np.tile(np.isin(np.arange(days[-1] + 1), days), (len(call_signs), 1))
     return Records(region, jobs, tuple(call_signs), present, present) if len(jobs) else None
+
+
+def _days_read(log: Log) -> Ints:
+    """All, except the earlier training days of a huge log: they add only time."""
+    day = log.calls.day
+    if len(training := day[day < log.first_test_day]) <= _CALLS_THAT_SUFFICE:
+        return log.days
+    first = int(min(training[-_CALLS_THAT_SUFFICE], log.training_days[-_DAYS_THAT_SUFFICE:][0]))
+    return log.days[log.days >= first]
 
 
 def call_sign_order(call_sign: str) -> tuple[list[str], str]:
