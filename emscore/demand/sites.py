@@ -41,21 +41,27 @@ def apportion(shares: Floats, units: int, least: Sequence[int], most: Sequence[f
     return given
 
 
-def posting_order(minutes: Floats, demand: Floats, busy: float, most: Floats, units: int) -> Ints:
-    """The base of each unit in turn that cuts the expected drive the most, as far as there is room.
+class ExpectedDrives:
+    """Each unit is busy with chance `busy`, and the nearest free one goes.
 
-    `minutes` is [base, zone]. Each unit is busy with chance `busy`, and the nearest free one goes.
+    expected drive = the nearest base's + sum over k of (k+1-th drive - k-th) * busy ^ (units at
+    the k nearest bases)
     """
-    order = np.argsort(minutes, axis=0)
-    rank, counts = np.argsort(order, axis=0), np.zeros(len(minutes), dtype=np.int64)
-    powers = busy ** np.arange(units + 1)
-    # A call that finds every unit busy is taken to wait as long as the longest drive.
-    steps = np.diff(np.take_along_axis(minutes, order, axis=0), axis=0, append=minutes.max())
-    chosen = []
-    for _ in range(int(min(units, most.sum()))):
-        all_nearer_busy = powers[np.cumsum(counts[order], axis=0)]
-        beyond = np.cumsum((steps * all_nearer_busy)[::-1], axis=0)[::-1]
-        gains = np.take_along_axis(beyond, rank, axis=0) @ demand
-        chosen.append(int(np.where(counts < most, gains, -1).argmax()))
-        counts[chosen[-1]] += 1
-    return np.array(chosen, dtype=np.int64)
+
+    def __init__(self, minutes: Floats, demand: Floats, busy: float, most_zones: int) -> None:
+        """`minutes` is [base, zone]."""
+        if len(demand) > most_zones:
+            # Evenly spaced along the demand, so that each stands for an equal share of it.
+            zones = np.searchsorted(np.cumsum(demand), (np.arange(most_zones) + 0.5) / most_zones)
+            minutes, demand = minutes[:, zones], np.full(most_zones, 1 / most_zones)
+        self._order = np.argsort(minutes, axis=0, kind="stable")
+        # A call that finds every unit busy is taken to wait as long as the longest drive.
+        self._steps = np.diff(np.sort(minutes, axis=0), axis=0, append=minutes.max()) * demand
+        self._busy = busy
+
+    def savings(self, posted: Ints) -> Floats:
+        """By base: in proportion to what one more unit there would save."""
+        powers = self._busy ** np.arange(posted.sum() + 1)
+        all_nearer_busy = powers[np.cumsum(posted[self._order], axis=0)]
+        beyond = np.cumsum((self._steps * all_nearer_busy)[::-1], axis=0)[::-1]
+        return np.asarray(np.bincount(self._order.ravel(), beyond.ravel()), dtype=float)

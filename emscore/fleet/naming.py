@@ -80,7 +80,8 @@ def _costs(units: Sequence[Unit], today: Sequence[Unit], region: Region) -> Floa
     moving = np.where(base[:, None] == base_today, 0, _MOVE_COST_MIN + np.nan_to_num(drive_min))
     changing = _CHANGE_COST + _COST_PER_HOUR * other_hours + moving
     reordering = np.subtract.outer(np.arange(len(units)), np.arange(len(today))) ** 2
-    return np.where(kind[:, None] == kind_today, 0, changing) + _COST_OF_ORDER * reordering
+    costs: Floats = np.where(kind[:, None] == kind_today, 0, changing) + _COST_OF_ORDER * reordering
+    return costs
 
 
 def _on_duty(units: Sequence[Unit]) -> Floats:

@@ -151,7 +151,7 @@ def _jobs(region: Region, part: Replication, conditions: Conditions) -> Jobs:
     off_scene_min = (transport_min + calls.handover_min).clip(min=0)
     transport_min = np.minimum(transport_min, off_scene_min)
     ready_min = calls.received_min + calls.handling_min
-    return Jobs(
+    jobs = Jobs(
         order=np.argsort(ready_min, kind="stable"),
         ready_min=ready_min,
         clock_ahead_min=calls.clock_min - calls.received_min,
@@ -169,3 +169,5 @@ def _jobs(region: Region, part: Replication, conditions: Conditions) -> Jobs:
         second_min=calls.second_min,
         longest_drive_min=_NO_LIMITS,
     )
+    # Numba would compile the kernel anew for an array that is read-only, as pandas gives them.
+    return Jobs._make(np.require(column, requirements=["C", "W"]) for column in jobs)

@@ -34,7 +34,7 @@ class Week:
         is_change[1:] = (np.diff(seats.base, axis=0) != 0) | np.diff(seats.reserved, axis=0)
         period, unit = is_change.nonzero()
         base, reserved = seats.base[is_change], seats.reserved[is_change]
-        return cls(seats.start_min[period], unit, base, reserved, seats.successor)
+        return cls(seats.start_min[period], unit.copy(), base, reserved, seats.successor)
 
     @classmethod
     def of_units(cls, units: Sequence[Unit], region: Region) -> "Week":

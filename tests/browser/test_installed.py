@@ -20,6 +20,7 @@ EXAMPLES = {
     "methods": ("", "mexclp"),
     "import": ("calls.csv --out clean.csv --json", '"incidents"'),
     "solve": ("sample --method mexclp --out plan.json --json", '"optimal"'),
+    "roster": ("sample --plan plan.json", "M14"),
     "simulate": ("sample --plan plan.json --json", '"standards"'),
     "compare": ("sample current plan.json --json", '"differences"'),
     "check": ("sample --json", '"verdict"'),

@@ -1,5 +1,6 @@
 """From uploaded files to a comparison, with the page's numbers checked against the engine's."""
 
+import re
 from dataclasses import replace
 
 import pandas as pd
@@ -36,7 +37,7 @@ def check_allocation_and_comparison(dashboard, study):
     dashboard.go("Allocation")
     dashboard.choose("Goal", "A free ambulance in reach of the most calls")
     dashboard.press("Run")
-    assert sorted(filter(None, dashboard.units_on_map())) == sorted(plan.units.values())
+    assert sorted(filter(None, dashboard.units_on_map())) == sorted(plan.peak_units.values())
     assert emscore.read_plan(dashboard.download("Download the plan"), study) == plan
     dashboard.enter("Scenario name", "Proposal")
     dashboard.press("Save as scenario")
@@ -69,6 +70,57 @@ def check_report(dashboard, difference):
     with dashboard.page.expect_download() as started:
         dashboard.page.get_by_role("button", name="Every simulated call").click()
     assert len(pd.read_csv(started.value.path())) == 2 * difference.other.call_count
+
+
+def check_fleet(dashboard, call_signs):
+    dashboard.go("Fleet")
+    ticks = dashboard.main.locator(".ytick")
+    expect(ticks).to_have_count(len(call_signs))
+    assert {each.split()[-1] for each in ticks.all_text_contents()} == set(call_signs)
+    expect(dashboard.main.locator(".heatmaplayer image")).to_be_visible()
+
+
+def named_moves(dashboard):
+    """On the Overview's last card."""
+    dashboard.go("Overview")
+    cards = dashboard.main.get_by_test_id("stColumn").filter(has_text="The best ")
+    expect(cards.first).to_be_visible()
+    return cards.last.locator("li").all_inner_texts()
+
+
+@pytest.mark.parametrize("dashboard", ["data"], indirect=True)
+def test_a_log_alone_gives_call_signs_shifts_and_three_named_moves(reference, dashboard):
+    folder = reference / "services/plain"
+    truth = pd.read_csv(folder / "true-roster.csv", dtype=str).set_index("unit")
+    files = {"Incident log": "calls.csv.gz", "Bases": "bases.csv", "Hospitals": "hospitals.csv"}
+    for label, name in files.items():
+        dashboard.upload(label, folder / name)
+
+    check_fleet(dashboard, truth.index)
+    inferred = pd.read_csv(dashboard.download("Download as CSV"), dtype=str).set_index("unit")
+    assert (inferred.loc[truth.index] == truth).all(axis=1).mean() > 0.85
+    moves = [
+        re.fullmatch(r"Move (\w+), .+, from (\d+) to \d+\.", each)
+        for each in named_moves(dashboard)
+    ]
+    assert [truth["base"][move[1]] == move[2] for move in moves] == [True] * 3
+
+
+@pytest.mark.parametrize("dashboard", ["fleet"], indirect=True)
+def test_a_roster_is_corrected_in_place_and_replaced_by_a_file(dashboard, sample, tmp_path):
+    check_fleet(dashboard, [unit.call_sign for unit in sample.current.plan.roster])
+    dashboard.edit_cell(0, 0, "<b>Z1</b>")
+    dashboard.press("Save as today's roster")
+    expect(dashboard.main.locator(".ytick", has_text="<b>Z1</b>")).to_have_count(1)
+
+    header = "Call sign,Station,Mon,Tue,Wed,Thu,Fri,Sat,Sun\n"
+    for name, base in (("wrong.csv", "Cowly"), ("right.csv", "Cowley")):
+        (tmp_path / name).write_text(f"{header}M1,{base}{',0700-1900' * 5},OFF,OFF\n")
+    dashboard.upload("Roster", tmp_path / "wrong.csv")
+    expect(dashboard.main).to_contain_text("Did you mean 'Cowley'")
+    expect(dashboard.main.locator("h2")).to_contain_text("28 units")
+    dashboard.upload("Roster", tmp_path / "right.csv")
+    expect(dashboard.main.locator("h2")).to_contain_text("1 unit at 1 base: 0 to 1 on duty, 60")
 
 
 def test_the_samples_files(dashboard, sample, tmp_path):
@@ -123,3 +175,8 @@ def test_san_franciscos_export(reference, reference_study, dashboard):
     )
     check_demand(dashboard, study)
     check_allocation_and_comparison(dashboard, study)
+    check_fleet(dashboard, [unit.call_sign for unit in study.current.plan.roster])
+    expect(dashboard.main).to_contain_text("Upload your posting plan")
+    moves = named_moves(dashboard)
+    assert [move.split()[0] for move in moves] == ["Move"] * 3
+    expect(dashboard.main).to_contain_text("rests on a guess")

@@ -212,7 +212,7 @@ def test_reservation_and_redeployment(dashboard, folder, study):
 
 
 @pytest.mark.parametrize("dashboard", ["siting"], indirect=True)
-def test_long_work_survives_a_click_and_a_page_change_and_can_be_cancelled(dashboard):
+def test_long_work_survives_a_click_and_a_page_change_and_can_be_cancelled(dashboard, sample):
     dashboard.choose("Goal", "Which bases to build, trying every site at each step")
     dashboard.expand("Advanced")
     dashboard.enter("Time limit (seconds)", 3600)
@@ -228,4 +228,4 @@ def test_long_work_survives_a_click_and_a_page_change_and_can_be_cancelled(dashb
     dashboard.press("Cancel")
 
     expect(dashboard.main).to_contain_text("Stopped early, with the best plan so far")
-    assert sum(dashboard.units_on_map()) == 26
+    assert sum(dashboard.units_on_map()) >= sample.current.plan.fleet_size

@@ -4,25 +4,26 @@ import pytest
 from playwright.sync_api import expect
 
 import emscore
-from emscore import Conditions, Plan, Scenario
+from emscore import Conditions, Plan, Scenario, Shift, Unit
 
 pytestmark = pytest.mark.browser
 
 
 @pytest.mark.parametrize("dashboard", ["what_if"], indirect=True)
 def test_a_plan_is_edited_undone_saved_and_put_under_stress(dashboard, sample):
-    main, today = dashboard.main, sample.current.plan.units
+    main, today = dashboard.main, sample.current.plan.roster
     markers, changes = dashboard.map.locator(".base"), main.locator("ol > li")
 
     def expect_result(units, **conditions):
-        scenario = Scenario("This scenario", Plan.from_units(units), Conditions(**conditions))
+        scenario = Scenario("This scenario", Plan.from_roster(units), Conditions(**conditions))
         difference = emscore.compare(sample, [sample.current, scenario]).differences[0]
         expect(main.locator("h3")).to_have_text(difference.sentence)
         dashboard.settle()
 
-    base = [each for each in sample.region.bases if each.id in today][-1]
+    staffed = sample.current.plan.peak_units
+    base = [each for each in sample.region.bases if each.id in staffed][-1]
     markers.last.click()
-    expect_result(today | {base.id: today[base.id] + 1})
+    expect_result([*today, Unit("New 1", (Shift(base.id),))])
     markers.last.click()
     expect(main).to_contain_text(f"whose capacity is {base.capacity}")
     dashboard.settle()
@@ -30,18 +31,20 @@ def test_a_plan_is_edited_undone_saved_and_put_under_stress(dashboard, sample):
 
     dashboard.press("Close")
     markers.last.click()
-    expect_result(today | {base.id: 0})
+    expect_result([unit for unit in today if base.id not in unit.bases])
     expect(markers.last).to_have_text("0")
     dashboard.press("Undo")
 
-    dashboard.edit_cell(4, 0, 3)
-    expect_result(today | {"B01": 3})
-    dashboard.edit_cell(4, 0, 9)
-    expect(main).to_contain_text("whose capacity is 4")
-    dashboard.edit_cell(4, 0, 3)
+    shorter = [Unit("M01", (Shift("B01", start_min=420, length_min=720),)), *today[1:]]
+    dashboard.edit_cell(4, 0, "19:00")
+    expect_result(shorter)
+    expect(changes.last).to_contain_text("Change M01 to every day 07:00 to 19:00 at Oxford Centre")
+    dashboard.edit_cell(4, 0, "25:00")
+    expect(main).to_contain_text("is not a time of day")
+    dashboard.edit_cell(4, 0, "19:00")
     main.get_by_role("tab", name="Conditions").click()
     dashboard.enter("Demand, change (%)", 10)
-    expect_result(today | {"B01": 3}, demand_factor=1.1)
+    expect_result(shorter, demand_factor=1.1)
     dashboard.press("Undo")
     expect(main.get_by_role("spinbutton", name="Demand, change (%)", exact=True)).to_have_value("0")
 
@@ -62,7 +65,7 @@ def test_a_plan_is_edited_undone_saved_and_put_under_stress(dashboard, sample):
 
     dashboard.go("Compare")
     expect(main).to_contain_text(sentence.replace("This scenario", "My scenario"))
-    expect(markers).to_have_count(len(today) + 1)
+    expect(markers).to_have_count(len(staffed) + 1)
     markers.last.hover()
     expect(dashboard.map.locator(".leaflet-tooltip").last).to_contain_text(
         "New site 1: 1 ambulance"

@@ -145,14 +145,15 @@ def test_one_call_one_base_and_no_log_can_still_be_edited(workspace):
         assert told in (heading(tab) if workspace.study.log else tab.messages)
 
 
-def test_the_kernel_is_warmed_as_the_server_starts(start_server, monkeypatch):  # noqa: F811
+def test_the_kernel_is_warmed_as_the_server_starts(start_server, monkeypatch, sample):  # noqa: F811
     warmed = threading.Event()
     monkeypatch.setattr(warming, "warm_up", warmed.set)
     warming.warm_up_in_background.cache_clear()
     start_server()
     assert warmed.wait(60)
 
-    emscore.simulate(random_study(0))
+    for plan in (None, Plan.from_units({"B01": 4}), Plan((), periods=sample.current.plan.periods)):
+        emscore.simulate(sample, plan, replay=True)
     assert len(play.signatures) == 1  # Or warming would compile one that is never used.
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from emscore.assembly.roster.capacity import capacities
+from emscore.demand.sites import ExpectedDrives
 from emscore.model.arrays import Bools, Floats, Ints
 from emscore.model.region import Region
 
@@ -17,7 +18,7 @@ def posting_rankings(on: Bools, region: Region, demand: Floats, busy_units: floa
     """
     in_use, on_duty = region.bases_in_use, on.sum(axis=0)
     busy = min(busy_units / on_duty.mean(), _HIGHEST_BUSY_SHARE)
-    drives = _ExpectedDrives(region.base_minutes[in_use], demand, busy)
+    drives = ExpectedDrives(region.base_minutes[in_use], demand, busy, _MOST_ZONES)
     room, posted = capacities(region)[in_use], np.zeros((on.shape[1], len(in_use)), dtype=np.int64)
     # Those on duty when few are come first, as their place matters most.
     order = np.argsort(-(on @ (1 / on_duty.clip(min=1))), kind="stable")[: on.any(axis=1).sum()]
@@ -32,27 +33,3 @@ def posting_rankings(on: Bools, region: Region, demand: Floats, busy_units: floa
         rankings[unit] = np.argsort(-np.where(has_room, savings, -1), kind="stable")
         posted[slots, rankings[unit][0]] += 1
     return [in_use[rankings[unit]] if unit in rankings else in_use for unit in range(len(on))]
-
-
-class _ExpectedDrives:
-    """Each unit is busy with chance `busy`, and the nearest free one goes.
-
-    expected drive = the nearest base's + sum over k of (k+1-th drive - k-th) * busy ^ (units at
-    the k nearest bases)
-    """
-
-    def __init__(self, minutes: Floats, demand: Floats, busy: float) -> None:
-        if len(demand) > _MOST_ZONES:
-            zones = np.searchsorted(np.cumsum(demand), (np.arange(_MOST_ZONES) + 0.5) / _MOST_ZONES)
-            minutes, demand = minutes[:, zones], np.full(_MOST_ZONES, 1 / _MOST_ZONES)
-        self._order = np.argsort(minutes, axis=0, kind="stable")
-        # A call that finds every unit busy is taken to wait as long as the longest drive.
-        self._steps = np.diff(np.sort(minutes, axis=0), axis=0, append=minutes.max()) * demand
-        self._busy = busy
-
-    def savings(self, posted: Ints) -> Floats:
-        """By base: in proportion to what one more unit there would save."""
-        powers = self._busy ** np.arange(posted.sum() + 1)
-        all_nearer_busy = powers[np.cumsum(posted[self._order], axis=0)]
-        beyond = np.cumsum((self._steps * all_nearer_busy)[::-1], axis=0)[::-1]
-        return np.asarray(np.bincount(self._order.ravel(), beyond.ravel()), dtype=float)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from emscore.demand.sites import posting_order
+from emscore.demand.sites import ExpectedDrives
 from emscore.methods.fleet import busy_fraction
 from emscore.methods.search.candidates import Candidate, Relocation
 from emscore.methods.search.validation import Validation
@@ -41,15 +41,14 @@ class Guide:
 
     def order(self, room: Floats, units: int, busy: float | None = None) -> Ints:
         """A base for each unit, from the one most needed to the least."""
-        zones, demand = np.arange(len(self._demand)), self._demand
-        if (most := max(_FEWEST_ZONES, _MOST_WORK // (units * len(room)))) < len(zones):
-            # Evenly spaced along the demand, so that each stands for an equal share of it.
-            spaced = np.searchsorted(np.cumsum(demand), (np.arange(most) + 0.5) / most)
-            zones, counts = np.unique(spaced, return_counts=True)
-            demand = counts / most
-        return posting_order(
-            self._late[:, zones], demand, self.busy if busy is None else busy, room, units
-        )
+        most_zones = max(_FEWEST_ZONES, _MOST_WORK // (units * len(room)))
+        busy = self.busy if busy is None else busy
+        drives = ExpectedDrives(self._late, self._demand, busy, most_zones)
+        counts, chosen = np.zeros(len(room), dtype=np.int64), []
+        for _ in range(int(min(units, room.sum()))):
+            chosen.append(np.where(counts < room, drives.savings(counts), -1).argmax())
+            counts[chosen[-1]] += 1
+        return np.array(chosen, dtype=np.int64)
 
     def _misses(self, candidate: Candidate) -> tuple[Floats, Floats]:
         """[base, zone]: the chance that one unit is no help; and each zone's late demand."""

@@ -20,7 +20,7 @@ from emscore.simulation.responses import by_precedence
 
 _PTBO_CALLS = 400
 _CROSSINGS = ((0.15, 0.5), (0.05, 0.3, 0.8), (0.25,))
-_SHARE_FOR_CROSSING = 0.8
+_SHARE_FOR_CROSSING, _CROSSING_EFFORT = 0.8, 0.3
 
 
 class BestReservationOptions(SearchOptions):
@@ -68,9 +68,9 @@ def best_reservation(study: Study, options: BestReservationOptions, budget: Budg
         crossing = search.climber(climber.best)
         for price in (*prices, SHORTFALL_PRICE):
             search.validation.goal = replace(goal, shortfall_price=price)
-            crossing.run(moves, exploring, EFFORTS[:1])
+            crossing.run(moves, exploring, [_CROSSING_EFFORT])
         climber.choose([crossing.best], budget)
-    is_finished = climber.run(moves, budget, EFFORTS[1:3])
+    is_finished = climber.run(moves, budget, EFFORTS[1:])
     gaps = shortfalls(standards, search.validation.best_known(climber.best).standards)
     notes = [
         f"No plan was found that meets '{each.label}'; this one comes as close as any."
