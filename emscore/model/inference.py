@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal
+from typing import Literal, get_args
 
 Certainty = Literal["sure", "likely", "unsure"]
 
@@ -22,6 +22,11 @@ class Guess:
     jobs: int
     """How many recorded jobs the guess rests on."""
 
+    @property
+    def certainty(self) -> Certainty:
+        """The lesser of the two."""
+        return max(self.base, self.shifts, key=get_args(Certainty).index)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Inference:
@@ -31,5 +36,7 @@ class Inference:
     """The first day of the latest roster, if the roster changed during the log."""
     spares: tuple[str, ...]
     """Call signs that work only now and then, mostly in another's place. They are not units."""
+    rotating: tuple[str, ...] = ()
+    """Call signs whose days follow no week. Their shifts stand for an average week of them all."""
     guesses: Mapping[str, Guess]
     """By call sign, for every unit of today's plan."""

@@ -1,5 +1,6 @@
 """Unit: a call sign and its shifts. A shift has days, a start, a length and a base."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -136,6 +137,12 @@ def week_edges(units: Iterable[Unit]) -> Ints:
 def new_call_signs(taken: Iterable[Unit]) -> Iterator[str]:
     names = {unit.call_sign for unit in taken}
     return (name for number in count(1) if (name := f"New {number}") not in names)
+
+
+def natural_order(name: str) -> tuple[list[str], str]:
+    """M2 comes before M10."""
+    parts = re.split(r"([0-9]+)", name.casefold())
+    return [part.zfill(20) if index % 2 else part for index, part in enumerate(parts)], name
 
 
 def clock_text(minute: int) -> str:

@@ -1,11 +1,14 @@
 """Today's fleet in words: what it is, and where that comes from."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from emscore.model.errors import counted, some_of
 from emscore.model.study import Study
 from emscore.model.unit import Unit
 from emscore.wording.plans import unit_hours, units_text
+
+CERTAINTIES = {"sure": "sure", "likely": "likely", "unsure": "a guess"}
 
 
 def fleet_sentence(study: Study, units: Sequence[Unit]) -> str:
@@ -24,9 +27,14 @@ def origin_text(study: Study) -> str:
         return "You gave numbers by base, so the call signs are made up. Type your own below."
     if not inference.guesses:
         return "Inferred from the log when the study was saved, and kept as it was then."
-    guesses = inference.guesses.values()
-    sure = sum(guess.base == guess.shifts == "sure" for guess in guesses)
-    parts = [f"Inferred from the log, which leaves no doubt about {sure} of the {len(guesses)}."]
+    counts = Counter(guess.certainty for guess in inference.guesses.values())
+    told = ", ".join(f"{counts[key]} {words}" for key, words in CERTAINTIES.items() if counts[key])
+    parts = [f"Inferred from the log. How sure each unit's base and shifts are: {told}."]
+    if inference.rotating:
+        parts.append(
+            f"The days of {counted(len(inference.rotating), 'call sign')} follow no weekly "
+            "pattern, so their shifts only keep the right number on duty in an average week."
+        )
     if day := inference.changed_on:
         parts.append(f"The roster changed around {day.day} {day:%B %Y}, and this is the latest.")
     if inference.spares:

@@ -34,7 +34,9 @@ def guess_caveat(study: Study) -> str | None:
 
 
 def instruction(change: UnitChange, names: Mapping[str, str]) -> str:
-    name, before, after = change.call_sign, change.before, change.after
+    # "Move 54" would read as a number of ambulances.
+    name = f"unit {change.call_sign}" if change.call_sign.isdigit() else change.call_sign
+    before, after = change.before, change.after
     if transfers := change.transfers:
         return " ".join(_transfer(name, each, names) for each in transfers)
     if before and after:

@@ -19,10 +19,10 @@ def tell(roster: InferredRoster, notes: Notes) -> None:
             f"Taken for spare vehicles, as they work only now and then: {some_of(inference.spares)}"
             ". They are not in today's plan, and a unit that they stand in for keeps its shifts."
         )
-    if roster.rotating:
+    if inference.rotating:
         notes.assumptions.append(
-            f"No weekly pattern fits the days of {counted(len(roster.rotating), 'call sign')} "
-            f"({some_of(roster.rotating)}). The shifts shown keep about as many on duty in each "
+            f"No weekly pattern fits the days of {counted(len(inference.rotating), 'call sign')} "
+            f"({some_of(inference.rotating)}). The shifts shown keep about as many on duty in each "
             "hour of the week as the log does, and are not any one crew's."
         )
     if inference.units_roam:

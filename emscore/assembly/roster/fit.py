@@ -49,7 +49,7 @@ def fit_fleet(records: Records) -> Fit:
     rule, usual = ChoiceRule.usual(len(bases)), [Expectation()] * len(bases)
     tallies, weeks = _weeks(records, ChancesFromBases(records, bases, rule), usual)
     drives, choices = Drives(records, bases), _choices(records, bases, weeks)
-    _settle(records, candidates, stations, drives, choices)
+    _likeliest_bases(records, candidates, stations, drives, choices)
 
     bases = choices.bases
     drives, choices = Drives(records, bases), _choices(records, bases, weeks)
@@ -64,7 +64,9 @@ def fit_fleet(records: Records) -> Fit:
         return Fit(records, stations, tallies, weeks, [], units_roam)
     expected = _expectations(records, bases, weeks)
     tallies, weeks = _weeks(records, ChancesFromBases(records, bases, choices.rule), expected)
-    evidence = _settle(records, candidates, stations, drives, _choices(records, bases, weeks))
+    evidence = _likeliest_bases(
+        records, candidates, stations, drives, _choices(records, bases, weeks)
+    )
     return Fit(records, stations, tallies, weeks, evidence, units_roam)
 
 
@@ -94,7 +96,7 @@ def _choices(records: Records, bases: Ints, weeks: list[Week]) -> Choices:
     return Choices(records, bases, duty, absences)
 
 
-def _settle(
+def _likeliest_bases(
     records: Records, candidates: list[Ints], stations: Stations, drives: Drives, choices: Choices
 ) -> list[Evidence]:
     """Move each unit in turn to its likeliest base, until none moves."""

@@ -9,7 +9,7 @@ import pandas as pd
 from emscore.assembly.roster.attendance import attendance
 from emscore.assembly.roster.changes import change_days, is_out_of_use, split_at
 from emscore.assembly.roster.fit import Fit, fit_fleet
-from emscore.assembly.roster.records import Records, call_sign_order, read_records
+from emscore.assembly.roster.records import Records, read_records
 from emscore.assembly.roster.roaming import posting_rankings
 from emscore.assembly.roster.rotations import share_out
 from emscore.assembly.roster.spares import without_spares
@@ -21,6 +21,7 @@ from emscore.model.log import Log
 from emscore.model.plan import Plan
 from emscore.model.region import Region
 from emscore.model.study import zone_demand
+from emscore.model.unit import natural_order
 
 # Shares of the jobs by call signs with no weekly pattern. Above the first, rotations are how the
 # service works, and above the second, the call signs that seem to have a pattern do so by chance.
@@ -34,8 +35,6 @@ class InferredRoster:
     changes: dict[str, tuple[date, str]]
     """By call sign: the day, and "added", "dropped", "moved" or "re-timed"."""
     used_held_out_days: bool
-    rotating: list[str]
-    """Call signs with no weekly pattern, whether or not the plan needs them."""
     without_room: list[str]
 
 
@@ -66,7 +65,7 @@ def infer_roster(
         return None
 
     def call_signs(units: list[int]) -> list[str]:
-        return sorted((recorded.call_signs[unit] for unit in units), key=call_sign_order)
+        return sorted((recorded.call_signs[unit] for unit in units), key=natural_order)
 
     told = {
         recorded.call_signs[unit]: (log.date_of(day), kind)
@@ -79,12 +78,12 @@ def infer_roster(
             units_roam=fit.units_roam,
             changed_on=max((day for day, _ in told.values()), default=None),
             spares=tuple(call_signs(spares)),
+            rotating=tuple(call_signs(np.flatnonzero(rotating).tolist())),
             guesses=named.guesses,
         ),
-        changes={name: told[name] for name in sorted(told, key=call_sign_order)},
+        changes={name: told[name] for name in sorted(told, key=natural_order)},
         used_held_out_days=bool(fit.records.counted[:, log.first_test_day :].any()),
-        rotating=call_signs(np.flatnonzero(rotating).tolist()),
-        without_room=sorted(named.without_room, key=call_sign_order),
+        without_room=sorted(named.without_room, key=natural_order),
     )
 
 

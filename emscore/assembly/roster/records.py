@@ -1,6 +1,5 @@
 """The jobs that a roster is read from, in order of dispatch, on the local clock."""
 
-import re
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
@@ -162,9 +161,3 @@ def _days_read(log: Log) -> Ints:
         return log.days
     first = int(min(training[-_CALLS_THAT_SUFFICE], log.training_days[-_DAYS_THAT_SUFFICE:][0]))
     return log.days[log.days >= first]
-
-
-def call_sign_order(call_sign: str) -> tuple[list[str], str]:
-    """M2 comes before M10."""
-    parts = re.split(r"([0-9]+)", call_sign.casefold())
-    return [part.zfill(20) if index % 2 else part for index, part in enumerate(parts)], call_sign

@@ -7,11 +7,10 @@ import numpy as np
 
 from emscore.assembly.roster.capacity import Room
 from emscore.assembly.roster.fit import Fit
-from emscore.assembly.roster.records import call_sign_order
 from emscore.assembly.roster.week import as_shifts
 from emscore.model.arrays import Bools, Ints
 from emscore.model.inference import Guess
-from emscore.model.unit import Unit
+from emscore.model.unit import Unit, natural_order
 
 _ROAMS = "The log does not show where it waits."
 _ROTATES = "Its days follow no weekly pattern, so these shifts stand for an average week."
@@ -50,7 +49,7 @@ def name_units(fit: Fit, on: Bools, rankings: list[Ints], rotating: Bools) -> Na
         if rotating[unit]:
             guess = replace(guess, shifts="unsure", reason=f"{guess.reason} {_ROTATES}")
         guesses[call_sign] = guess
-    units.sort(key=lambda unit: call_sign_order(unit.call_sign))
+    units.sort(key=lambda unit: natural_order(unit.call_sign))
     return Named(units, {unit.call_sign: guesses[unit.call_sign] for unit in units}, without_room)
 
 

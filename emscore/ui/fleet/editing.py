@@ -15,9 +15,8 @@ from emscore.ui.data.files import ROSTER, add_files
 from emscore.ui.data.uploads import clear_uploads, uploads
 from emscore.ui.widgets.downloads import download
 from emscore.ui.widgets.roster import edited_units, roster_editor
+from emscore.wording.fleet import CERTAINTIES
 from emscore.workspace.workspace import Workspace
-
-_CERTAINTIES = {"sure": "Sure", "likely": "Likely", "unsure": "A guess"}
 
 
 def use_roster(workspace: Workspace, units: Sequence[Unit], file: File | None = None) -> None:
@@ -89,12 +88,12 @@ def _remarks(study: Study) -> dict[str, dict[str, str]]:
         return {}
     guesses, labels = study.inference.guesses.items(), study.region.base_labels
     return {
-        "Its base is": {name: _CERTAINTIES[guess.base] for name, guess in guesses},
+        "Its base is": {name: CERTAINTIES[guess.base] for name, guess in guesses},
         "Or else": {
             name: labels[guess.runner_up] if guess.runner_up and guess.base != "sure" else ""
             for name, guess in guesses
         },
-        "Its shifts are": {name: _CERTAINTIES[guess.shifts] for name, guess in guesses},
+        "Its shifts are": {name: CERTAINTIES[guess.shifts] for name, guess in guesses},
         "Jobs": {name: f"{guess.jobs:,}" for name, guess in guesses},
         "Why": {name: guess.reason for name, guess in guesses},
     }

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from emscore.analysis.recorded_jobs import STEP_MIN, time_on_jobs
 from emscore.model.arrays import WEEK_HOURS
 from emscore.model.study import Study
-from emscore.model.unit import WEEKDAYS, Unit
+from emscore.model.unit import WEEKDAYS, Unit, natural_order
 from emscore.ui import charts
 from emscore.ui.widgets.text import chart_text
 from emscore.wording import colours
@@ -28,7 +28,8 @@ _KINDS = {
 
 def show_timeline(study: Study, units: Sequence[Unit], jobs: pd.DataFrame | None) -> None:
     labels = study.region.base_labels
-    rows = [(base, unit) for base in labels for unit in units if base in unit.bases]
+    by_name = sorted(labels, key=lambda base: natural_order(labels[base]))
+    rows = [(base, unit) for base in by_name for unit in units if base in unit.bases]
     figure = go.Figure()
     if jobs is not None and jobs["call_sign"].isin([unit.call_sign for unit in units]).any():
         figure.add_trace(_jobs_behind(study, rows, jobs))
@@ -64,11 +65,10 @@ def show_timeline(study: Study, units: Sequence[Unit], jobs: pd.DataFrame | None
 
 
 def _kind(study: Study, unit: Unit) -> str:
-    """The less sure of its base and its shifts."""
     guess = study.inference.guesses.get(unit.call_sign) if study.inference else None
     if guess is None:
         return "unsure" if study.current_is_assumed or study.current_is_inferred else "stated"
-    return max([str(guess.base), str(guess.shifts)], key=list(_KINDS).index)
+    return guess.certainty
 
 
 def _short(text: str) -> str:

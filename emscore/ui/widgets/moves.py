@@ -9,7 +9,7 @@ from emscore.ui.widgets.navigation import link
 from emscore.ui.widgets.text import bullets, markdown_text
 from emscore.wording.moves import NO_MOVES, guess_caveat, instructions
 
-_MOST_WITHOUT_SCROLLING = 8
+_SHOWN_AT_FIRST = 7
 
 
 def show_moves(study: Study, before: Scenario, after: Scenario) -> None:
@@ -18,10 +18,10 @@ def show_moves(study: Study, before: Scenario, after: Scenario) -> None:
         st.write(NO_MOVES)
         return
     show_guess_caveat(study)
-    with st.container(
-        height=380 if len(lines) > _MOST_WITHOUT_SCROLLING else "content", border=False
-    ):
-        bullets(lines)
+    bullets(lines[:_SHOWN_AT_FIRST])
+    if rest := lines[_SHOWN_AT_FIRST:]:
+        with st.expander(f"And {len(rest)} more, of {len(lines)} in all"):
+            bullets(rest)
 
 
 def show_guess_caveat(study: Study) -> None:

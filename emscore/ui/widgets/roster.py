@@ -45,7 +45,7 @@ def roster_editor(
             "days": _column.TextColumn(
                 "Days", default="Every day", help="When it starts: Mon-Fri, or Tue, Sat."
             ),
-            "start": _column.TextColumn("From", default="00:00", help=_HOURS_HELP, width=56),
+            "start": _column.TextColumn("From", default="00:00", help=_HOURS_HELP, width=66),
             "end": _column.TextColumn("To", default="00:00", help=_HOURS_HELP, width=56),
             "type": _column.TextColumn("Type"),
             "reserved": _column.CheckboxColumn(
