@@ -15,7 +15,7 @@ with page("what_if") as workspace:
 
     # The table is read first, and every control is drawn before a long simulation ends the run.
     headline = st.container()
-    left, right = st.columns([7, 6], gap="medium")
+    left, right = st.columns(2, gap="medium")
     with right:
         shifts, conditions = st.tabs(["Shifts", "Conditions"])
         with shifts:

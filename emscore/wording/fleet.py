@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 
 from emscore.model.errors import counted, some_of
+from emscore.model.inference import Certainty
 from emscore.model.study import Study
 from emscore.model.unit import Unit
 from emscore.wording.plans import unit_hours, units_text
 
-CERTAINTIES = {"sure": "sure", "likely": "likely", "unsure": "a guess"}
+CERTAINTIES: dict[Certainty, str] = {"sure": "sure", "likely": "likely", "unsure": "a guess"}
 
 
 def fleet_sentence(study: Study, units: Sequence[Unit]) -> str:

@@ -74,7 +74,7 @@ def check_report(dashboard, difference):
 
 def check_fleet(dashboard, call_signs):
     dashboard.go("Fleet")
-    ticks = dashboard.main.locator(".ytick")
+    ticks = dashboard.main.locator("g.ytick")
     expect(ticks).to_have_count(len(call_signs))
     assert {each.split()[-1] for each in ticks.all_text_contents()} == set(call_signs)
     expect(dashboard.main.locator(".heatmaplayer image")).to_be_visible()
@@ -111,7 +111,7 @@ def test_a_roster_is_corrected_in_place_and_replaced_by_a_file(dashboard, sample
     check_fleet(dashboard, [unit.call_sign for unit in sample.current.plan.roster])
     dashboard.edit_cell(0, 0, "<b>Z1</b>")
     dashboard.press("Save as today's roster")
-    expect(dashboard.main.locator(".ytick", has_text="<b>Z1</b>")).to_have_count(1)
+    expect(dashboard.main.locator("g.ytick", has_text="<b>Z1</b>")).to_have_count(1)
 
     header = "Call sign,Station,Mon,Tue,Wed,Thu,Fri,Sat,Sun\n"
     for name, base in (("wrong.csv", "Cowly"), ("right.csv", "Cowley")):

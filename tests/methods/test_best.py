@@ -152,6 +152,15 @@ def test_each_of_the_best_moves_changes_one_named_unit(study):
         ] == [(unit.call_sign, unit.shifts) for unit in today.roster]
 
 
+def test_a_unit_stays_where_a_move_would_gain_nothing(study):
+    twins = with_bases(study, node=[base.node for base in study.region.bases[:1]] * 5)
+    today = Plan.from_roster(
+        Unit(f"M{n}", (Shift(f"B{n}", start_min=60 * n),)) for n in (1, 2, 3, 4)
+    )
+
+    assert emscore.solve(with_today(twins, today), "best-allocation", **QUICK).plan == today
+
+
 def test_a_floor_lifts_the_worst_district_and_an_impossible_one_is_refused():
     # A town of 90% of the calls, and a village that a unit from there cannot reach in time.
     zone = (np.random.default_rng(0).random(3000) < 0.1).astype(int)

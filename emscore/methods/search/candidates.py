@@ -93,6 +93,23 @@ def swaps(candidate: Candidate) -> list[Relocation]:
     ]
 
 
+def returns(candidate: Candidate, today: Candidate) -> list[Relocation]:
+    """Send a unit back to its base of today, alone or with one from there taking its place."""
+    homes = {unit.call_sign: unit.bases[0] for unit in today.units}
+    away = [
+        (index, unit.bases[0], homes[unit.call_sign])
+        for index, unit in enumerate(candidate.units)
+        if homes.get(unit.call_sign, unit.bases[0]) not in unit.bases
+    ]
+    alone = [Relocation((step,)) for step in away]
+    return alone + [
+        Relocation(((index, here, home), (other, home, here)))
+        for index, here, home in away
+        for other, there, _ in away
+        if there == home
+    ]
+
+
 def placed(unit: Unit, base: str) -> Unit:
     """With all its shifts there."""
     return replace(unit, shifts=tuple(replace(shift, base=base) for shift in unit.shifts))

@@ -18,10 +18,11 @@ from emscore.methods.method import Method, Solution, Step
 from emscore.methods.options import Ids, Options, option
 from emscore.methods.search.candidates import (
     Candidate,
+    Relocation,
     are_constant,
     is_reserved,
     placed,
-    reserving,
+    returns,
     single_moves,
     swaps,
 )
@@ -111,6 +112,9 @@ class Search:
         # A base that is staffed only part of the week today keeps those hours.
         self._least = self.staffed[:, None] & (today if self._starts_from_today else True)
         self.validation = Validation(study, goal, self.peak, options.time_limit, options.seed)
+        is_todays_fleet = self._starts_from_today and len(self._crews) == len(self.today.units)
+        if is_todays_fleet and not study.current_is_assumed:
+            self.validation.today = self.today
         usual = options.units or study.current.plan.usual_units
         self.guide = Guide(self.validation, usual, options.seed)
         self.starts: dict[Candidate, str] = {}
@@ -144,7 +148,11 @@ class Search:
 
     def moves(self, candidate: Candidate) -> Sequence[Move[Candidate]]:
         moves = [*single_moves(candidate, self.with_room(candidate)), *swaps(candidate)]
-        return self.guide.promising(candidate, moves)
+        return [*self.guide.promising(candidate, moves), *self.moves_back(candidate)]
+
+    def moves_back(self, candidate: Candidate) -> list[Relocation]:
+        today = self.validation.today
+        return [] if today is None else returns(candidate, today)
 
     def climber(self, start: Candidate) -> Climber[Candidate]:
         return Climber(self.validation, [start], self.allows)
@@ -152,21 +160,17 @@ class Search:
     def add_own_starts(self, room: Floats | None = None) -> None:
         """Today's plan, and greedy allocations for a range of busy fractions."""
         if self._starts_from_today:
-            self._add_start(self._resized(self.today), self.study.current.name)
+            self.starts[self._resized(self.today)] = self.study.current.name
         room = self.room if room is None else room
         kept = np.flatnonzero(self.staffed).tolist()
-        longest_first = sorted(self._crews, key=lambda unit: -unit.hours)
         for busy in (self.guide.busy, *_BUSY_FRACTIONS):
-            order = self.guide.order(room, len(self._crews), busy).tolist()
+            order = self.guide.order(room, self.peak, busy).tolist()
             lacking = [base for base in kept if base not in order]
             spare = [n for n, base in enumerate(order) if base not in kept or base in order[:n]]
             for base, index in zip(lacking, spare[::-1], strict=False):
                 order[index] = base
-            units = (
-                placed(reserving(unit, False), self.ids[base])
-                for unit, base in zip(longest_first, order, strict=False)
-            )
-            self._add_start(Candidate(tuple(units)), "a greedy allocation")
+            plan = Plan.from_units(Counter(self.ids[base] for base in order))
+            self._add_start(plan, "a greedy allocation")
 
     def add_published(
         self, methods: Sequence[tuple[Method, Mapping[str, Any]]], budget: Budget
@@ -180,12 +184,12 @@ class Search:
             settings = method.options(**{"units": self.peak, "seed": self.options.seed, **options})
             with suppress(InputError):
                 found = method.run(self.study, settings, share.part(1 / (len(methods) - number)))
-                units = placed_as(found.plan, self._crews, self.study.region)
-                self._add_start(Candidate(units), method.name)
+                self._add_start(found.plan, method.name)
 
-    def _add_start(self, candidate: Candidate, name: str) -> None:
-        if len(candidate.units) == len(self._crews):
-            self.starts.setdefault(candidate, name)
+    def _add_start(self, plan: Plan, name: str) -> None:
+        if plan.fleet_size == self.peak:
+            crews = self.today.units if self.validation.today else self._crews
+            self.starts.setdefault(Candidate(placed_as(plan, crews, self.study.region)), name)
 
     def _resized(self, candidate: Candidate) -> Candidate:
         """With the wanted number of units and the staffed bases staffed, by the fewest moves."""

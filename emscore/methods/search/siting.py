@@ -64,7 +64,8 @@ class _Siting(Search):
                 Relocation(tuple((index, base, site) for index in there))
                 for site in ids[(self.room > 0) & ~is_open]
             ]
-        return self.guide.promising(candidate, list(dict.fromkeys(moves)))
+        promising = self.guide.promising(candidate, list(dict.fromkeys(moves)))
+        return [*promising, *self.moves_back(candidate)]
 
     def first_sites(self, largest: bool) -> Floats:
         """The room at the kept bases, and at those that a greedy allocation or their size picks."""

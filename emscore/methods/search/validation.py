@@ -21,8 +21,10 @@ from emscore.simulation.trials import Replication, Trial, drawn_replication, wee
 
 _BLOCK_CALLS, _MOST_BLOCKS = 4000, 512
 # What one plan's full test may cost, in calls of a small fleet per second of the time limit.
-_CALLS_PER_SECOND, _SMALL_FLEET = 14_000, 80
+_CALLS_PER_SECOND, _SMALL_FLEET = 18_000, 40
 _MOST_REMEMBERED = 2000
+# Twice the least gain, so that taking back a move that does nothing is a step worth making.
+_MOVE_PRICE = 2e-4
 
 
 class Validation:
@@ -38,6 +40,8 @@ class Validation:
         # From the time limit and never the clock, so that a slower machine takes the same path.
         work = max(block_calls, _BLOCK_CALLS / 4) * (1 + units / _SMALL_FLEET)
         self.blocks = int(np.clip(seconds * _CALLS_PER_SECOND / work, 2, _MOST_BLOCKS))
+        self.today: Candidate | None = None
+        """If given, each unit that leaves its base in that plan has a price."""
         self.calls = self.blocks * block_calls
 
         def draw(number: int) -> Replication:
@@ -60,6 +64,9 @@ class Validation:
             return None
         offset = self._rates(states[0], known) - self._rates(states[0], blocks)
         scores = [self.goal(self._figures(offset + self._rates(each, blocks))) for each in states]
+        if self.today is not None:
+            prices = (_MOVE_PRICE * each.moves_from(self.today) for each in states)
+            scores = [score - price for score, price in zip(scores, prices, strict=True)]
         if len(self._tallies) > _MOST_REMEMBERED:
             self._tallies = {each: self._tallies[each] for each in states}
         return scores
