@@ -49,7 +49,7 @@ def test_the_figures_are_the_engines():
     )
     assert f"{before.on_time.value:.1%} → {after.on_time.value:.1%}" in report.text("summary")
     assert f"{before.p90_min.value:.1f} → {after.p90_min.value:.1f} min" in report.text("summary")
-    assert report.text("moves") == "The moves Move Unit 3, at all hours, from Base 0 to Base 1."
+    assert report.text("moves") == "The moves Move Unit 2, at all hours, from Base 0 to Base 1."
     assert [row[1] for row in report.rows("standards") if row[0] == "Split"] == [
         share_cell(each.achieved) for each in after.standards
     ]
@@ -177,8 +177,8 @@ def test_a_roster_with_a_new_site_and_rules_is_told_unit_by_unit():
 
     report = Report(two_towns(), Scenario("Shifts", plan, conditions))
 
-    assert list(report.findings.options[0].moves) == ["Unit 1", "Unit 3", "New 1"]
-    assert "Reserve Unit 1, every day 07:30 to 19:00, at Base 0" in report.text("moves")
+    assert list(report.findings.options[0].moves) == ["Unit 2", "Unit 3", "New 1"]
+    assert "Reserve Unit 2, every day 07:30 to 19:00, at Base 0" in report.text("moves")
     assert "Add New 1, every day 07:30 to 19:00 at New Road." in report.text("moves")
     for words in ("is a new site", "up to 1 ambulance", "under 25.0 min", "busy 20% of the time"):
         assert words in report.text("moves")

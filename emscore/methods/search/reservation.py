@@ -20,7 +20,7 @@ from emscore.simulation.responses import by_precedence
 
 _PTBO_CALLS = 400
 _CROSSINGS = ((0.15, 0.5), (0.05, 0.3, 0.8), (0.25,))
-_SHARE_FOR_CROSSING, _CROSSING_EFFORT = 0.8, 0.3
+_SHARE_FOR_CROSSING, _CROSSING_EFFORT = 0.8, 0.5
 
 
 class BestReservationOptions(SearchOptions):
