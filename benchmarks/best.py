@@ -1,6 +1,7 @@
 """What the searches gain over the published methods, on fresh calls.
 
-Name the parts to run: targets, on Utrecht; or a study, for every allocation method on it.
+Name the parts to run: targets, on Utrecht; converging, on the sample; or a study, for every
+allocation method on it.
 """
 
 import sys
@@ -9,6 +10,8 @@ from functools import partial
 import emscore
 from benchmarks.timing import REFERENCE_DATA, best_seconds
 from emscore.methods.registry import METHODS
+from emscore.methods.search.fleet_curve import FleetCurveOptions, fleet_curve
+from emscore.simulation.warming import warm_up
 
 UTRECHT = REFERENCE_DATA / "utrecht"
 DAYS_OF_A_MILLION_CALLS = 6650
@@ -45,6 +48,22 @@ def targets():
         print(f"  {each.standard.label}: {each.achieved.value:.1%}, {each.verdict}", flush=True)
 
 
+def converging():
+    """Each search with its default options, against its own time limit."""
+
+    def show(name, seconds, limit, is_cut_short):
+        ending = "stopped early" if is_cut_short else "converged"
+        print(f"{name}: {ending} in {seconds:.1f} s, {seconds / limit:.0%} of its limit")
+
+    study, curve_options = emscore.load_study("sample"), FleetCurveOptions()
+    warm_up()
+    for name in (name for name in METHODS if name.startswith("best-")):
+        seconds, solution = best_seconds(partial(emscore.solve, study, name))
+        show(name, seconds, METHODS[name].options().time_limit, solution.status == "time-limit")
+    seconds, curve = best_seconds(partial(fleet_curve, study, curve_options, emscore.Progress()))
+    show("The fleet curve", seconds, curve_options.time_limit, curve.is_cut_short)
+
+
 def rivals(label):
     """Each with the same ambulances at all hours, and its default options."""
     names = [name for name, each in METHODS.items() if each.family == "allocation"]
@@ -66,8 +85,7 @@ def rivals(label):
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ["targets", *STUDIES]:
-        if part == "targets":
-            targets()
-        else:
-            rivals(part)
+    parts = {"targets": targets, "converging": converging}
+    parts |= {label: partial(rivals, label) for label in STUDIES}
+    for part in sys.argv[1:] or parts:
+        parts[part]()
