@@ -20,7 +20,7 @@ _SHARE_FOR_HOMES = 0.15
 _BUSY_FACTORS, _PENALTIES, _REACH_FACTORS = (0.35, 0.65, 1.0), (0.0, 0.03), (0.9, 1.0)
 _MOVE_GAINS = (0.001, 0.003, 0.009, 0.027)
 # A rule takes several times as long to play as a fixed plan.
-_EFFORTS = (0.2, 0.5)
+_EFFORTS = (0.2, 0.8)
 
 
 class BestRedeploymentOptions(BestAllocationOptions):
