@@ -31,6 +31,8 @@ with page("fleet") as workspace:
                 "as a roster, or correct the bases in the table.",
                 icon=":material/help:",
             )
+        with errors_shown():
+            editing.offer_rows_as_units(workspace)
         show_timeline(study, units, workspace.assembled and workspace.assembled.jobs)
     st.subheader("Correct the roster", anchor=False)
     with errors_shown():

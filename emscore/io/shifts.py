@@ -13,14 +13,19 @@ _MOST_UNITS_A_ROW = 999
 
 def plan_of_shifts(rows: Sequence[ShiftSettings]) -> Plan:
     """In counts, since the rows do not say which crews are one ambulance's."""
+    named = Plan.from_roster(units_of_shifts(rows))
+    return Plan(named.postings, periods=named.periods)
+
+
+def units_of_shifts(rows: Sequence[ShiftSettings]) -> list[Unit]:
+    """Each ambulance of each row as a unit of its own."""
     shifts = []
     for number, row in enumerate(rows, 1):
         try:
             shifts += _shifts(row)
         except InputError as error:
             raise InputError(f"row {number}: {error}") from error
-    named = Plan.from_roster(Unit(str(number), (each,)) for number, each in enumerate(shifts))
-    return Plan(named.postings, periods=named.periods)
+    return [Unit(f"Unit {number}", (each,)) for number, each in enumerate(shifts, 1)]
 
 
 def _shifts(row: ShiftSettings) -> list[Shift]:

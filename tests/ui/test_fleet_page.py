@@ -47,6 +47,27 @@ def test_a_roster_becomes_todays_plan_and_outlasts_an_edit_of_the_bases_and_a_sa
     assert workspace.study.current.plan == before
 
 
+def test_a_table_of_shifts_becomes_a_roster_of_its_rows(start_server):
+    workspace = opened(start_server, incidents(), BASES)
+    first, second = (base.id for base in workspace.study.region.bases[:2])
+    rows = [
+        {"base": first, "start": "07:00", "end": "19:00"},
+        {"base": second, "start": "19:00", "end": "07:00"},
+    ]
+    workspace.edit({"shifts": rows})
+    workspace.reading.wait()
+    before = workspace.study.current.plan
+
+    tab = Tab().go("fleet").press("Give each row its own units")
+
+    assert workspace.study.current.plan.week == before.week
+    assert workspace.study.current.plan.roster == (
+        Unit("Unit 1", (Shift(first, start_min=420, length_min=720),)),
+        Unit("Unit 2", (Shift(second, start_min=1140, length_min=720),)),
+    )
+    assert "Give each row its own units" not in [each.label for each in tab.app.button]
+
+
 def test_with_no_ids_it_asks_and_gives_no_advice(start_server):
     opened(start_server, incidents().drop(columns="unit"), "id,lat,lon\nA,52.5,-1.9\nB,52.44,-1.9")
     tab = Tab()

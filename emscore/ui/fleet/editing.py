@@ -7,6 +7,7 @@ import streamlit as st
 
 from emscore.io.files import File
 from emscore.io.roster import read_roster, roster_csv, roster_xlsx
+from emscore.io.shifts import units_of_shifts
 from emscore.model.plan import Plan
 from emscore.model.study import Study
 from emscore.model.unit import Shift, Unit
@@ -33,6 +34,21 @@ def upload_roster(workspace: Workspace) -> None:
     for file in uploads(ROSTER.label, ROSTER.help, several=False):
         use_roster(workspace, read_roster(file, workspace.study.region), file)
         clear_uploads(ROSTER.label)
+
+
+def offer_rows_as_units(workspace: Workspace) -> None:
+    """For a table of shifts, whose made-up units may each work parts of several rows."""
+    rows, plan = workspace.sources.settings.shifts, workspace.study.current.plan
+    if rows and plan.periods and not plan.roster:
+        st.info(
+            "Your table of shifts is worked by as few units as it needs, so one unit may serve "
+            "several bases. With a unit for each row, the timeline and the advice are plainer. "
+            "The figures may change a little, since a crew then starts on time when another "
+            "runs over."
+        )
+        if st.button("Give each row its own units", type="primary"):
+            use_roster(workspace, units_of_shifts(rows))
+            st.rerun()
 
 
 def edit_roster(workspace: Workspace, units: Sequence[Unit]) -> None:
