@@ -167,6 +167,10 @@ class Dashboard:
         """In the page's first editable table, whose grid is a canvas; both count from 0."""
         grid = self.main.get_by_test_id("stDataFrame").first
         grid.click(position={"x": 70, "y": 52})
+        self.page.wait_for_timeout(500)
+        if not grid.locator("td[aria-selected=true]").count():
+            # After a rerun, the first click may only give the grid the focus.
+            grid.click(position={"x": 70, "y": 52})
         for key in ["Home", *["ArrowRight"] * column, *["ArrowDown"] * row, "Enter"]:
             self.page.wait_for_timeout(150)
             self.page.keyboard.press(key)
