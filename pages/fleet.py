@@ -33,7 +33,7 @@ with page("fleet") as workspace:
             )
         with errors_shown():
             editing.offer_rows_as_units(workspace)
-        show_timeline(study, units, workspace.assembled and workspace.assembled.jobs)
+        show_timeline(study, units, study.log and study.log.jobs)
     st.subheader("Correct the roster", anchor=False)
     with errors_shown():
         editing.edit_roster(workspace, units)

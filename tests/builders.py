@@ -8,8 +8,8 @@ import numpy as np
 from emscore import Plan, Scenario, Standard, Study
 from emscore.model.calls import Calls
 from emscore.model.log import Log
+from emscore.model.operations import Operations
 from emscore.model.region import Base, District, Hospital, Region, Zones
-from emscore.model.study import Operations
 
 
 def make_calls(received_min, **columns):

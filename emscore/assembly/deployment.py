@@ -13,9 +13,10 @@ from emscore.demand.sites import apportion, nearest_demand
 from emscore.model.errors import InputError, counted
 from emscore.model.inference import Inference
 from emscore.model.log import Log
+from emscore.model.operations import Operations
 from emscore.model.plan import DEFAULT_PLAN, TODAYS_PLAN, Plan, Scenario
 from emscore.model.region import Region
-from emscore.model.study import Operations, zone_demand
+from emscore.model.study import zone_demand
 
 _USUAL_BUSY_SHARE = 0.4
 # A quiet service keeps its ambulances for cover, so its load says little of their number.

@@ -9,7 +9,7 @@ import pandas as pd
 
 from emscore.assembly.durations import ModelledDrives, call_durations
 from emscore.assembly.notes import Notes
-from emscore.assembly.unit_jobs import of_first_units
+from emscore.assembly.unit_jobs import by_call_sign, of_first_units
 from emscore.io.log.importing import ImportedLog
 from emscore.io.log.incidents import LONGEST_JOB_MIN
 from emscore.io.settings import OperationSettings
@@ -137,6 +137,7 @@ def build_log(
         transport_min=np.where(
             (carry_min >= 0) & (carry_min <= LONGEST_JOB_MIN), carry_min, np.nan
         ),
+        jobs=by_call_sign(jobs, calendar.clock_min),
     )
 
 

@@ -14,7 +14,7 @@ from emscore.assembly.given_plan import given_plan
 from emscore.assembly.log import Calendar, CallPlaces, build_log
 from emscore.assembly.nodes import Nodes
 from emscore.assembly.notes import Notes
-from emscore.assembly.unit_jobs import by_call_sign, unit_jobs
+from emscore.assembly.unit_jobs import unit_jobs
 from emscore.assembly.zones import (
     ZoneMap,
     assign_districts,
@@ -35,10 +35,11 @@ from emscore.io.tables.reading import Table, read_table
 from emscore.model.arrays import Floats, Ints
 from emscore.model.errors import InputError, counted
 from emscore.model.log import Log
+from emscore.model.operations import Hold, Operations
 from emscore.model.progress import Progress
 from emscore.model.region import Base, Region, Zones
 from emscore.model.standard import Standard
-from emscore.model.study import Operations, Study, zone_demand
+from emscore.model.study import Study, zone_demand
 from emscore.resources import SAMPLE_STUDY
 from emscore.travel.distance import DistanceModel
 from emscore.travel.roads.report import road_warnings
@@ -104,9 +105,6 @@ class Assembled:
     study: Study
     imported: ImportedLog | None
     """The account of the log's rows, including those that no zone could take."""
-    jobs: pd.DataFrame | None = None
-    """Every recorded job's `call_sign`, `start_min` and `end_min` (NaN if unknown), on the clock of
-    `Calls.clock_min`. None if the log has no unit ids."""
 
 
 def assemble(
@@ -168,8 +166,7 @@ def assemble(
     study = _study(sources, region, log, jobs, notes)
     study = calibrated(study, settings, jobs, notes, progress.part(0.8, 1))
     study = replace(study, assumptions=tuple(notes.assumptions), warnings=tuple(notes.warnings))
-    recorded = None if log is None or jobs is None else by_call_sign(jobs, log)
-    return Assembled(study, imported, recorded)
+    return Assembled(study, imported)
 
 
 def _zones(
@@ -225,7 +222,8 @@ def _study(
 ) -> Study:
     settings = sources.settings
     operations = Operations(
-        **settings.operations.model_dump(exclude={"scene_min"}),
+        **settings.operations.model_dump(exclude={"scene_min", "hold"}),
+        hold=tuple(Hold(each.priority, each.free) for each in settings.operations.hold),
         return_speed=settings.travel.return_speed,
     )
     standards = tuple(dict.fromkeys(each.standard() for each in settings.standards))

@@ -7,7 +7,6 @@ from emscore.io.log.importing import ImportedLog
 from emscore.io.log.incidents import LONGEST_JOB_MIN
 from emscore.io.tables.values import look_up
 from emscore.model.arrays import Floats
-from emscore.model.log import Log
 from emscore.model.region import Region
 
 # What is left of a job after its last recorded stage, in a log that cannot show it.
@@ -75,13 +74,13 @@ def _drives(rows: pd.DataFrame) -> Floats:
     return np.asarray(drive.where(drive.between(0, LONGEST_JOB_MIN)), dtype=float)
 
 
-def by_call_sign(jobs: pd.DataFrame, log: Log) -> pd.DataFrame | None:
+def by_call_sign(jobs: pd.DataFrame, clock_min: Floats) -> pd.DataFrame | None:
     """The jobs that have a call sign, on the log's local clock; None if there are none."""
     named = jobs[jobs["unit"] >= 0].reset_index(drop=True)
     if named.empty:
         return None
-    times = named[["start_min", "end_min"]].add(log.calls.clock_min[named["call"]], axis=0)
-    return pd.concat([named["call_sign"], times], axis=1)
+    times = named[["start_min", "end_min"]].add(clock_min[named["call"]], axis=0)
+    return pd.concat([named[["call_sign", "call", "is_first", "drive_min"]], times], axis=1)
 
 
 def of_first_units(jobs: pd.DataFrame, calls: int) -> pd.DataFrame:

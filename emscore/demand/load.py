@@ -3,8 +3,8 @@
 import numpy as np
 
 from emscore.model.log import Log
+from emscore.model.operations import Operations
 from emscore.model.region import Region
-from emscore.model.study import Operations
 
 
 def mean_busy_units(region: Region, log: Log, operations: Operations) -> float:

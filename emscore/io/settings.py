@@ -10,6 +10,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from emscore.io.files import File
 from emscore.model.errors import InputError
+from emscore.model.limits import MOST_UNITS
 from emscore.model.standard import Clock, Standard
 
 Texts = Annotated[
@@ -75,9 +76,18 @@ class CalibrationSettings(CalibrationValues):
     """A saved study's values, which stand in for a new fit until the study is edited."""
 
 
+class HoldSettings(Section):
+    priority: int = Field(ge=1)
+    free: int = Field(ge=0, le=MOST_UNITS)
+
+
 class OperationSettings(Section):
     when_all_busy: Literal["queue", "lose"] = "queue"
     dispatch_en_route: bool = True
+    break_min: float = Field(default=0.0, ge=0, le=240)
+    break_after_hours: float = Field(default=5.5, ge=0.5, le=24)
+    divert: bool = False
+    hold: list[HoldSettings] = []
     dispatch_min: Minutes = 1.0
     turnout_min: Minutes = 1.0
     scene_min: Minutes = 45.0

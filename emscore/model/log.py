@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from emscore.model.arrays import DAY_MIN, WEEK_HOURS, Floats, Ints
 from emscore.model.calls import Calls
@@ -25,6 +26,13 @@ class Log:
     """Ambulance minutes spent on each call, over all its units; NaN where not recorded."""
     transport_min: Floats | None = None
     """From leaving the scene to reaching the hospital; NaN where not recorded."""
+    jobs: pd.DataFrame | None = None
+    """Each recorded job that has a `call_sign`, by unit and then time; None with no unit ids.
+
+    `call` indexes the calls, and `is_first` marks the unit whose times the call has. `start_min`
+    (its dispatch) and `end_min` are on the clock of `Calls.clock_min`. `end_min` and `drive_min`
+    are NaN where not recorded.
+    """
 
     @property
     def training_days(self) -> Ints:

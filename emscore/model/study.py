@@ -1,40 +1,18 @@
 """Study: a region, its log, its standards and its scenarios."""
 
 from dataclasses import dataclass, field
-from typing import Literal
 
 import numpy as np
 
-from emscore.model.arrays import Floats, Ints
+from emscore.model.arrays import Floats
 from emscore.model.calibration import Calibration
 from emscore.model.errors import InputError
 from emscore.model.inference import Inference
 from emscore.model.log import Log
+from emscore.model.operations import Operations
 from emscore.model.plan import Scenario
 from emscore.model.region import Region
 from emscore.model.standard import Standard
-
-
-@dataclass(frozen=True, kw_only=True)
-class Operations:
-    """How the service runs, whatever the plan."""
-
-    when_all_busy: Literal["queue", "lose"] = "queue"
-    dispatch_en_route: bool = True
-    divert: bool = False
-    """Whether a unit on its way to a less urgent call may be taken for priority 1."""
-    dispatch_min: float = 1.0
-    turnout_min: float = 1.0
-    return_speed: float = 0.9
-    travel_spread: float = 0.0
-    """The sigma of the lognormal factor, with median 1, on each drive to a scene."""
-    speed_by_hour: tuple[float, ...] = (1.0,) * 24
-    """The factor on the speed to a scene, by the hour of the call."""
-    speed_by_priority: tuple[float, ...] = (1.0,)
-    """A further factor on it, from priority 1 on. The last holds for any further ones."""
-
-    def speed_for(self, priority: Ints) -> Floats:
-        return np.take(self.speed_by_priority, priority - 1, mode="clip").astype(float)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -10,9 +10,10 @@ import numpy as np
 from numba.core import event
 
 from emscore.model.calls import Calls
+from emscore.model.operations import Operations
 from emscore.model.plan import Plan, Scenario
 from emscore.model.region import Base, Region, Zones
-from emscore.model.study import Operations, Study
+from emscore.model.study import Study
 from emscore.simulation.evaluator import Evaluator
 from emscore.simulation.trials import Replication, Trial
 

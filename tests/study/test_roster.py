@@ -183,7 +183,7 @@ def test_the_jobs_are_kept_also_when_todays_plan_is_given(tmp_path, log):
 
     result = assembled(tmp_path, SERVICE, unended, units=1)
 
-    jobs = result.jobs.sort_values("start_min", kind="stable")
+    jobs = result.study.log.jobs.sort_values("start_min", kind="stable")
     minutes = (log["dispatched"] - pd.Timestamp("2024-01-01")).dt.total_seconds() / 60
     assert result.study.inference is None
     assert list(jobs) == ["call_sign", "start_min", "end_min"]
@@ -200,5 +200,5 @@ def test_with_no_usable_ids_each_station_gets_a_unit_and_the_planner_is_asked(tm
 
     assert result.study.current_is_assumed
     assert result.study.current.plan.units == dict.fromkeys(SERVICE.bases_km, 1)
-    assert (result.jobs is None) == (ids == "none")
+    assert (result.study.log.jobs is None) == (ids == "none")
     assert "How many ambulances are there" in " ".join(result.study.warnings)

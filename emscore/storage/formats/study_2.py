@@ -11,7 +11,20 @@ class Fleet(Record):
     roster: str | None = None
 
 
+class Hold(Record):
+    priority: int
+    free: int
+
+
+class Operations(study_1.Operations):
+    break_min: float = 0.0
+    break_after_hours: float = 5.5
+    divert: bool = False
+    hold: tuple[Hold, ...] = ()
+
+
 class Settings(study_1.Settings):
+    operations: Operations = Operations()
     fleet: Fleet = Fleet()
 
 
