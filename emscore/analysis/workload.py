@@ -8,7 +8,7 @@ import pandas as pd
 from emscore.analysis.activities import activities, ends_of, measured_hours
 from emscore.model.region import Region
 from emscore.simulation.evaluator import Outcome
-from emscore.simulation.kernel.state import NONE, OFF_DUTY, TO_BASE
+from emscore.simulation.kernel.state import NONE, ON_BREAK, TO_BASE
 
 _AMOUNTS = ["calls", "transports", "task_hours", "return_hours", "duty_hours"]
 
@@ -18,9 +18,11 @@ def amounts_of(outcome: Outcome) -> pd.DataFrame:
     served = outcome.services["unit"] != NONE
     services, transported = outcome.services[served], outcome.calls.transported[served]
     parts = [_summed(services["unit"], services["base"], calls=1, transports=transported)]
+    if len(further := outcome.further[outcome.further["unit"] != NONE]):
+        parts.append(_summed(further["unit"], further["base"], calls=1))
     for part, rota, stretches in outcome.replayed():
         table = activities(stretches)
-        tasks, drives = table[table["stage"] > OFF_DUTY], table[table["stage"] == TO_BASE]
+        tasks, drives = table[table["stage"] > ON_BREAK], table[table["stage"] == TO_BASE]
         tasks = tasks[part.measured[tasks["call"]]]
         task_hours = (tasks["end_min"] - tasks["start_min"]) / 60
         return_hours = measured_hours(part, drives["start_min"], drives["end_min"])

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emscore.model.arrays import Floats
+from emscore.model.operations import USUAL_RETURN_SPEED
 
 TIMES_OF_DAY = ("20:00 to 07:00", "07:00 to 10:00", "10:00 to 16:00", "16:00 to 20:00")
 TIME_OF_DAY_BY_HOUR = np.repeat([0, 1, 2, 3, 0], [7, 3, 6, 4, 4])
@@ -26,6 +27,9 @@ class Calibration:
     spread: float = 0.0
     transport_delay_min: float = 0.0
     """What a transport takes beyond the drive to the hospital with sirens."""
+    speed_by_type: tuple[float, ...] = ()
+    delay_by_type: tuple[float, ...] = ()
+    """With several types of unit, each one's own `speed` and `delay_min` to a scene."""
 
     def minutes(self, modelled_min: Floats) -> Floats:
         return self.delay_min + modelled_min / self.speed
@@ -33,3 +37,16 @@ class Calibration:
     @property
     def speed_by_hour(self) -> tuple[float, ...]:
         return tuple(self.speed_by_time_of_day[each] for each in TIME_OF_DAY_BY_HOUR)
+
+    @property
+    def speed_without_sirens(self) -> float:
+        """That of the slowest priority, where the log shows one that is clearly slower."""
+        return min(USUAL_RETURN_SPEED, min(self.speed_by_priority) / self.speed_by_priority[0])
+
+    @property
+    def drives_by_type(self) -> tuple[tuple[float, float], ...]:
+        """What turns `minutes` into each type's own: an addition, and then a factor."""
+        return tuple(
+            (delay_min * speed / self.speed - self.delay_min, self.speed / speed)
+            for speed, delay_min in zip(self.speed_by_type, self.delay_by_type, strict=False)
+        )

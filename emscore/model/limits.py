@@ -17,6 +17,7 @@ MOST_SITES = 2_000
 MOST_DISTRICTS = 10_000
 MOST_PRIORITIES = 24
 MOST_UNITS = 5_000
+MOST_UNIT_TYPES = 12
 
 
 def check_limit(owner: str, count: float, most: int, things: str, fix: str) -> None:

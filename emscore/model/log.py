@@ -21,7 +21,7 @@ class Log:
     """The days that the log covers. A gap in the records is not among them."""
     first_test_day: int
     observed_min: dict[str, Floats]
-    """By clock start, each call's minutes to the first arrival; NaN where not recorded."""
+    """Each call's minutes, by `span_name`; NaN where not recorded."""
     busy_min: Floats
     """Ambulance minutes spent on each call, over all its units; NaN where not recorded."""
     transport_min: Floats | None = None
@@ -33,6 +33,8 @@ class Log:
     (its dispatch) and `end_min` are on the clock of `Calls.clock_min`. `end_min` and `drive_min`
     are NaN where not recorded.
     """
+    day_spread: float | None = None
+    """How much days differ beyond chance, if the study states it. See `DemandModel`."""
 
     @property
     def training_days(self) -> Ints:

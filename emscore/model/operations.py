@@ -38,5 +38,8 @@ class Operations:
     speed_by_priority: tuple[float, ...] = (1.0,)
     """A further factor on it, from priority 1 on. The last holds for any further ones."""
 
+    drives_by_type: tuple[tuple[float, float], ...] = ()
+    """For each type of unit: minutes to add to the region's, and then a factor. Empty if alike."""
+
     def speed_for(self, priority: Ints) -> Floats:
         return np.take(self.speed_by_priority, priority - 1, mode="clip").astype(float)

@@ -11,6 +11,7 @@ import numpy as np
 from emscore.model.arrays import DAY_MIN, WEEK_HOURS
 from emscore.model.errors import InputError, some_of
 from emscore.model.limits import MOST_UNITS, check_limit
+from emscore.model.operations import Hold, Operations
 from emscore.model.region import Region, Site
 from emscore.model.rules import CoverageRedeployment, GuardedDispatch, Successor
 from emscore.model.unit import Unit, week_edges
@@ -196,6 +197,15 @@ def _total_per_base(postings: tuple[Posting, ...], column: str) -> dict[str, int
     return {base: total for base, total in totals.items() if total}
 
 
+WAYS_OF_WORKING = ("break_min", "break_after_hours", "divert", "hold", "return_speed")
+_LIMITS = {
+    "extra_day_spread": (0, 1),
+    "break_min": (0, 240),
+    "break_after_hours": (0.5, 24),
+    "return_speed": (0.01, 2),
+}
+
+
 @dataclass(frozen=True, kw_only=True)
 class Conditions:
     """How a scenario's world differs from the log's."""
@@ -210,6 +220,15 @@ class Conditions:
     """On every drive."""
     new_sites: tuple[Site, ...] = ()
     """Bases that the plan may use beside the study's."""
+    extra_day_spread: float = 0.0
+    """Further variation between days: 0.2 puts two days in three within 20% of their usual."""
+    break_min: float | None = None
+    """This and the following are ways of working. None leaves the study's own."""
+    break_after_hours: float | None = None
+    divert: bool | None = None
+    hold: tuple[tuple[int, int], ...] | None = None
+    """Pairs of a priority, and the number of free ambulances at or below which its calls wait."""
+    return_speed: float | None = None
 
     def __post_init__(self) -> None:
         if not 0 < self.demand_factor <= 10:
@@ -220,6 +239,16 @@ class Conditions:
             raise InputError("speed_factor must be from 0.1 to 10; 0.9 is 10% slower.")
         if not abs(self.extra_handover_min) + abs(self.extra_turnout_min) <= DAY_MIN:
             raise InputError("The extra minutes must be less than a day. Lower them.")
+        for name, (least, most) in _LIMITS.items():
+            if (value := getattr(self, name)) is not None and not least <= value <= most:
+                raise InputError(f"{name} must be from {least:g} to {most:g}, not {value:g}.")
+        if any(priority < 1 or free < 0 for priority, free in self.hold or ()):
+            raise InputError("A hold is a priority from 1 on, and 0 or more free ambulances.")
+
+    def operations(self, usual: Operations) -> Operations:
+        changes = {name: getattr(self, name) for name in WAYS_OF_WORKING}
+        changes["hold"] = self.hold and tuple(Hold(*each) for each in self.hold)
+        return replace(usual, **{name: each for name, each in changes.items() if each is not None})
 
 
 TODAYS_PLAN, DEFAULT_PLAN, RETURNING_HOME = "Today's plan", "The default plan", "Returning home"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from emscore.model.errors import InputError
+from emscore.model.unit_types import ANY_TYPE
 
 Clock = Literal["received", "dispatched", "en_route"]
 
@@ -22,6 +23,8 @@ class Standard:
     priority: int | None = None
     """None stands for all calls."""
     clock: Clock = "received"
+    stops_at: str | None = None
+    """The name of a type of unit, or 'any'. By default, the first unit that can transport."""
 
     def __post_init__(self) -> None:
         if not 0 < self.minutes < float("inf"):
@@ -42,7 +45,13 @@ class Standard:
         start = {"received": "", "dispatched": " of dispatch", "en_route": " of leaving"}
         target = "mean" if self.statistic == "mean" else f"{self.share * 100:g}%"
         minutes = duration_text(self.minutes)
-        return f"{self.calls_label}: {target} within {minutes} min{start[self.clock]}"
+        stop = {None: "", ANY_TYPE: ", first unit"}.get(self.stops_at, f", first {self.stops_at}")
+        return f"{self.calls_label}{stop}: {target} within {minutes} min{start[self.clock]}"
+
+
+def span_name(clock: str, stops_at: str | None) -> str:
+    """The key of the minutes from a clock's start to that arrival."""
+    return clock if stops_at is None else f"{clock} to {stops_at}"
 
 
 def duration_text(minutes: float) -> str:

@@ -13,6 +13,7 @@ from emscore.model.operations import Operations
 from emscore.model.plan import Scenario
 from emscore.model.region import Region
 from emscore.model.standard import Standard
+from emscore.model.unit_types import ONE_TYPE, UnitType
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -25,6 +26,7 @@ class Study:
     current: Scenario
     """Today's deployment, or a stated default where `current_is_assumed`."""
     current_is_assumed: bool = False
+    unit_types: tuple[UnitType, ...] = ONE_TYPE
     inference: Inference | None = None
     """How today's plan was read from the log's unit ids, if it was."""
     calibration: Calibration = field(default_factory=Calibration)
@@ -35,6 +37,8 @@ class Study:
     warnings: tuple[str, ...] = ()
     """What may have been misread, and deserves a look."""
     synthetic: bool = False
+    whole: "Study | None" = None
+    """If this is the part of a study that concerns one type of unit: that study."""
 
     @property
     def current_is_inferred(self) -> bool:

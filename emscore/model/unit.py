@@ -54,7 +54,7 @@ class Unit:
     call_sign: str
     shifts: tuple[Shift, ...]
     type: str = ""
-    """As the roster gives it. It is kept, and every type is simulated alike."""
+    """The name or a code of one of the study's types. Blank is the first that transports."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "shifts", tuple(self.shifts))

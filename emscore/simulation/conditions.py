@@ -8,7 +8,7 @@ import pandas as pd
 
 from emscore.demand.model import DemandModel, fit_demand
 from emscore.model.arrays import Floats, Ints
-from emscore.model.calls import Calls
+from emscore.model.calls import FURTHER_STAGES, Calls
 from emscore.model.errors import InputError, some_of
 from emscore.model.plan import Conditions
 from emscore.model.region import Region
@@ -35,12 +35,19 @@ def check_conditions(region: Region, conditions: Conditions) -> None:
 
 
 def study_under(study: Study, conditions: Conditions) -> Study:
-    """With the scenario's new sites, and its speed."""
+    """With the scenario's new sites, its speed and its ways of working."""
     check_conditions(study.region, conditions)
     region = study.region.with_sites(conditions.new_sites)
     if conditions.speed_factor != 1:
         region = replace(region, minutes=region.minutes / conditions.speed_factor)
-    return study if region is study.region else replace(study, region=region)
+    operations = conditions.operations(study.operations)
+    if conditions.speed_factor != 1:
+        drives = operations.drives_by_type
+        drives = tuple((added_min / conditions.speed_factor, each) for added_min, each in drives)
+        operations = replace(operations, drives_by_type=drives)
+    if region is study.region and operations == study.operations:
+        return study
+    return replace(study, region=region, operations=operations)
 
 
 def trial_under(study: Study, trial: Trial, conditions: Conditions) -> Trial:
@@ -66,7 +73,12 @@ def _delayed(part: Replication, conditions: Conditions) -> Replication:
     handover_min = np.maximum(
         calls.handover_min + conditions.extra_handover_min, calls.handover_min.clip(max=0)
     )
-    return replace(part, calls=replace(calls, turnout_min=turnout_min, handover_min=handover_min))
+    further_min, turnout = calls.further_min.copy(), FURTHER_STAGES.index("turnout_min")
+    further_min[..., turnout] = (further_min[..., turnout] + conditions.extra_turnout_min).clip(0)
+    calls = replace(
+        calls, turnout_min=turnout_min, handover_min=handover_min, further_min=further_min
+    )
+    return replace(part, calls=calls)
 
 
 def _scaled(study: Study, model: DemandModel, part: Replication, factors: Floats) -> Replication:

@@ -6,20 +6,20 @@ from functools import cached_property
 
 import numpy as np
 
-from emscore.model.arrays import Floats, Ints
+from emscore.model.arrays import DAY_MIN, Floats
 from emscore.model.calls import Calls
 from emscore.model.plan import Conditions, Plan
 from emscore.model.progress import Progress
-from emscore.model.region import Region
 from emscore.model.standard import Standard
 from emscore.model.study import Study
 from emscore.simulation.conditions import study_under, trial_under
+from emscore.simulation.jobs import NO_LIMITS, jobs_of
 from emscore.simulation.kernel import state
 from emscore.simulation.kernel.loop import play
 from emscore.simulation.kernel.network import network_of
-from emscore.simulation.kernel.state import NONE, Jobs, Records, Rota, Rules, World
+from emscore.simulation.kernel.state import Breaks, Jobs, Records, Rota, Rules, World
 from emscore.simulation.kernel.tally import FIRST_STANDARD, MOVES, standards_table
-from emscore.simulation.responses import Responses
+from emscore.simulation.responses import Responses, first_arrivals
 from emscore.simulation.rota import Week
 from emscore.simulation.rules.rulebook import rules_for
 from emscore.simulation.threads import in_parallel
@@ -27,7 +27,6 @@ from emscore.simulation.trials import Replication, Trial
 
 # Seven for its own job, four for a second unit's, six for extra moves and one for a diversion.
 _MOST_STRETCHES_A_CALL = 18
-_NO_LIMITS = np.zeros(0)
 
 
 class Evaluator:
@@ -38,7 +37,7 @@ class Evaluator:
         self.trial = trial_under(study, trial, conditions)
         self.study = study_under(study, conditions)
         parts = self.trial.replications
-        self.jobs = [_jobs(self.study.region, part, conditions) for part in parts]
+        self.jobs = [jobs_of(self.study.region, part, conditions) for part in parts]
         self._clocks = [np.maximum.accumulate(part.calls.clock_min) for part in parts]
 
     @cached_property
@@ -49,30 +48,38 @@ class Evaluator:
 
     def run(self, plan: Plan, progress: Progress | None = None) -> "Outcome":
         plan.check(self.study.region)
-        week = Week.of(plan, self.study.region)
+        week = Week.of(plan, self.study)
         rules = rules_for(self.study, len(week.successor), plan.redeployment, plan.dispatch)
 
-        def serve(part: int) -> Records:
+        def serve(part: int) -> tuple[Records, Records]:
             world = self.play(part, self.rota(week, part), rules)
             # As bytes, which NumPy copies many times as fast as it does fields.
             rows = world.services.view(f"V{state.SERVICE.itemsize}")
-            return rows[self.trial.replications[part].measured]
+            measured = self.trial.replications[part].measured
+            leading, further = np.split(rows, [len(measured)])
+            return leading[measured], further[measured[world.jobs.incident[len(measured) :]]]
 
         served, progress = [], progress or Progress()
         progress.checkpoint(0, "Simulating")
         for each in in_parallel(serve, range(len(self.jobs))):
             served.append(each)
             progress.checkpoint(len(served) / len(self.jobs), "Simulating")
-        return Outcome(self, week, rules, np.concatenate(served).view(state.SERVICE))
+        services = (np.concatenate(each).view(state.SERVICE) for each in zip(*served, strict=True))
+        return Outcome(self, week, rules, *services)
 
     def rota(self, week: Week, part: int) -> Rota:
-        return week.during(self._clocks[part], self.jobs[part].clock_ahead_min)
+        # A break is timed from the start of its shift, which may lie before the first call.
+        lead_min = DAY_MIN if self.study.operations.break_min else 0
+        return week.during(self._clocks[part], self.jobs[part].clock_ahead_min, lead_min)
 
     def play(self, part: int, rota: Rota, rules: Rules, *, with_stretches: bool = False) -> World:
         """One replication as it went, warm-up included."""
+        breaks = self._breaks(self.jobs[part])
+        most_breaks = int((breaks.last_min - breaks.first_min + DAY_MIN) / breaks.after_min) + 1
         room = _MOST_STRETCHES_A_CALL * len(self.jobs[part].order) + 2 * len(rota.unit)
+        room += 4 * most_breaks * len(rota.unit_type)
         world = self._world(self.jobs[part], rota, rules, room if with_stretches else 0)
-        play(world, standards_table([]), np.zeros((0, 2, 0)))
+        play(world, standards_table([], ()), np.zeros((0, 2, 0)))
         return world
 
     def tally(
@@ -81,27 +88,36 @@ class Evaluator:
         rota: Rota,
         rules: Rules,
         standards: Sequence[Standard],
-        longest_drive_min: Floats = _NO_LIMITS,
+        longest_drive_min: Floats = NO_LIMITS,
     ) -> Floats:
         """[variant, sum or count, figure], as `kernel.tally` lays them out."""
         jobs = self.jobs[part]._replace(longest_drive_min=longest_drive_min)
         figures = FIRST_STANDARD + len(standards) + len(self.study.region.districts)
         world, tallies = self._world(jobs, rota, rules, 0), np.zeros((len(rota.base), 2, figures))
-        play(world, standards_table(standards), tallies)
+        play(world, standards_table(standards, self.study.unit_types), tallies)
         tallies[-1, 0, MOVES] = world.fleet.counts[state.EXTRA_MOVES]
         return tallies
+
+    def _breaks(self, jobs: Jobs) -> Breaks:
+        operations = self.study.operations
+        if not (operations.break_min and len(jobs.order)):
+            return Breaks(0.0, np.inf)
+        first_min, last_min = jobs.ready_min[jobs.order[[0, -1]]].tolist()
+        after_min = 60.0 * operations.break_after_hours
+        return Breaks(float(operations.break_min), after_min, first_min, last_min + DAY_MIN)
 
     def _world(self, jobs: Jobs, rota: Rota, rules: Rules, stretches: int) -> World:
         network, calls = network_of(self.study.region), len(jobs.order)
         units, bases = int(rota.unit.max(initial=0)) + 1, len(network.base_nodes)
+        en_route = self.study.operations.dispatch_en_route
         return World(
             network,
             jobs,
             rota,
             rules,
-            state.new_fleet(units, bases, self.study.operations.dispatch_en_route, stretches),
+            state.new_fleet(units, bases, en_route, self._breaks(jobs), stretches),
             state.new_survey(rules.cover, bases),
-            queue=np.empty(calls, dtype=np.int64),
+            queue=state.new_queue(jobs, len(self.study.unit_types)),
             services=np.empty(calls, dtype=state.SERVICE),
         )
 
@@ -114,6 +130,9 @@ class Outcome:
     week: Week
     rules: Rules
     services: Records
+    """By the unit that led each call."""
+    further: Records
+    """By the other types that the calls need, in the order of `Calls.further_needs`."""
 
     @property
     def study(self) -> Study:
@@ -130,44 +149,32 @@ class Outcome:
 
     @cached_property
     def responses(self) -> Responses:
-        drive_min = self.services["drive_min"].copy()
-        sent_min = self.calls.turnout_min + drive_min
-        received_min = self.calls.handling_min + self.services["wait_min"] + sent_min
-        minutes = {"received": received_min, "dispatched": sent_min, "en_route": drive_min}
-        return Responses(self.calls, minutes, self.trial.hours)
+        calls, types = self.calls, self.study.unit_types
+        minutes = _by_clock(self.services, calls.handling_min, calls.turnout_min)
+        if len(types) > 1:
+            call, need = calls.further_needs
+            others = _by_clock(self.further, *calls.further_min[call, need, :2].T)
+            minutes = first_arrivals(
+                types,
+                np.concatenate([np.arange(len(calls)), call]),
+                np.concatenate([self.services["type"], self.further["type"]]),
+                {clock: np.concatenate([minutes[clock], others[clock]]) for clock in minutes},
+            )
+        return Responses(calls, minutes, self.trial.hours)
 
     def replayed(self) -> Iterator[tuple[Replication, Rota, Records]]:
         """Each replication again, now with every stage of every unit, which is too much to keep."""
         for index, part in enumerate(self.trial.replications):
             rota = self.evaluator.rota(self.week, index)
             fleet = self.evaluator.play(index, rota, self.rules, with_stretches=True).fleet
-            yield part, rota, fleet.stretches[: fleet.counts[state.STRETCHES]]
+            stretches = fleet.stretches[: fleet.counts[state.STRETCHES]]
+            if len(incident := self.evaluator.jobs[index].incident):
+                stretches["call"] = incident[stretches["call"]]
+            yield part, rota, stretches
 
 
-def _jobs(region: Region, part: Replication, conditions: Conditions) -> Jobs:
-    calls, closed = part.calls, conditions.closed_hospitals
-    hospital: Ints = region.hospital_nodes(calls.zone, calls.hospital, closed)
-    transport_min = region.transport_minutes(calls.zone, calls.hospital, closed)
-    off_scene_min = (transport_min + calls.handover_min).clip(min=0)
-    transport_min = np.minimum(transport_min, off_scene_min)
-    ready_min = calls.received_min + calls.handling_min
-    jobs = Jobs(
-        order=np.argsort(ready_min, kind="stable"),
-        ready_min=ready_min,
-        clock_ahead_min=calls.clock_min - calls.received_min,
-        zone=calls.zone,
-        district=calls.district,
-        priority=calls.priority,
-        is_measured=part.measured,
-        handling_min=calls.handling_min,
-        turnout_min=calls.turnout_min,
-        drive_factor=part.drive_factor,
-        scene_min=calls.scene_min,
-        hospital_node=np.where(calls.transported, hospital, NONE),
-        transport_min=transport_min,
-        handover_min=off_scene_min - transport_min,
-        second_min=calls.second_min,
-        longest_drive_min=_NO_LIMITS,
-    )
-    # Numba would compile the kernel anew for an array that is read-only, as pandas gives them.
-    return Jobs._make(np.require(column, requirements=["C", "W"]) for column in jobs)
+def _by_clock(services: Records, handling_min: Floats, turnout_min: Floats) -> dict[str, Floats]:
+    drive_min = services["drive_min"].copy()
+    sent_min = turnout_min + drive_min
+    received_min = handling_min + services["wait_min"] + sent_min
+    return {"received": received_min, "dispatched": sent_min, "en_route": drive_min}

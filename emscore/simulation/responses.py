@@ -2,20 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
 from emscore.model.arrays import Bools, Floats, Ints
 from emscore.model.calls import Calls
 from emscore.model.log import Log
-from emscore.model.standard import ON_TIME_TOLERANCE_MIN, Standard
+from emscore.model.standard import ON_TIME_TOLERANCE_MIN, Standard, span_name
+from emscore.model.unit_types import ANY_TYPE, UnitType, stopping_types
 
 
 @dataclass(frozen=True, eq=False)
 class Responses:
     calls: Calls
     minutes: dict[str, Floats]
-    """By clock start. Infinite where nobody came; NaN where a log does not say."""
+    """By `span_name`. Infinite where nobody came; NaN where none was needed, or it is unknown."""
     hours: Ints
     """The hours covered, counted from day 0."""
 
@@ -25,17 +27,41 @@ class Responses:
 
     def of(self, standard: Standard) -> Floats:
         """The minutes on this standard's clock; NaN for the calls that it does not cover."""
-        minutes = self.minutes[standard.clock]
+        # With one type of unit, every clock stops at the same arrival.
+        span = span_name(standard.clock, standard.stops_at)
+        minutes = self.minutes.get(span, self.minutes[standard.clock])
         if standard.priority is None:
             return minutes
         return np.where(self.calls.priority == standard.priority, minutes, np.nan)
 
     def on_time(self, standards: Sequence[Standard]) -> Floats:
-        """1 or 0 for each call by the standard of its own priority; NaN where none applies."""
-        verdict = np.full(len(self.calls), np.nan)
+        """1 or 0 for each call by the standard of its own priority; NaN where none applies.
+
+        Where standards stop at different arrivals, a call must be on time by each.
+        """
+        verdicts: dict[str | None, Floats] = {}
         for standard in by_precedence(standards):
-            verdict = np.where(np.isnan(verdict), within(self.of(standard), standard), verdict)
-        return verdict
+            own = within(self.of(standard), standard)
+            earlier = verdicts.get(standard.stops_at, own)
+            verdicts[standard.stops_at] = np.where(np.isnan(earlier), own, earlier)
+        return reduce(np.fmin, verdicts.values(), np.full(len(self.calls), np.nan))
+
+
+def first_arrivals(
+    types: Sequence[UnitType], call: Ints, unit_type: Ints, minutes: dict[str, Floats]
+) -> dict[str, Floats]:
+    """From a row for each unit, with its `minutes` by clock start, to those of each call's first.
+
+    Every call has one row at least.
+    """
+    calls, spans = int(call.max(initial=-1)) + 1, {}
+    latest_first = np.argsort(minutes["received"], kind="stable")[::-1]
+    for stops_at in (None, ANY_TYPE, *(each.name for each in types)):
+        rows = latest_first[np.isin(unit_type[latest_first], stopping_types(types, stops_at))]
+        for clock, values in minutes.items():
+            spans[span_name(clock, stops_at)] = own = np.full(calls, np.nan)
+            own[call[rows]] = values[rows]  # Of a call's rows, the last to be written stays.
+    return spans
 
 
 def within(minutes: Floats, standard: Standard) -> Floats:

@@ -10,7 +10,9 @@ from emscore.fleet.seats import seating
 from emscore.model.arrays import WEEK_MIN, Bools, Floats, Ints
 from emscore.model.plan import Plan
 from emscore.model.region import Region
+from emscore.model.study import Study
 from emscore.model.unit import Duty, Unit
+from emscore.model.unit_types import main_type, type_index
 from emscore.simulation.kernel.state import NONE, Rota
 
 
@@ -24,28 +26,32 @@ class Week:
     reserved: Bools
     successor: Ints
     """Whose week each unit works next: its own, unless the plan is stated in counts."""
+    unit_type: Ints
+    """By unit."""
 
     @classmethod
-    def of(cls, plan: Plan, region: Region) -> "Week":
+    def of(cls, plan: Plan, study: Study) -> "Week":
         if plan.roster:
-            return cls.of_units(plan.roster, region)
-        seats = seating(plan, region)
+            return cls.of_units(plan.roster, study)
+        seats = seating(plan, study.region)
         is_change = np.ones(seats.base.shape, dtype=bool)
         is_change[1:] = (np.diff(seats.base, axis=0) != 0) | np.diff(seats.reserved, axis=0)
         period, unit = is_change.nonzero()
         base, reserved = seats.base[is_change], seats.reserved[is_change]
-        return cls(seats.start_min[period], unit.copy(), base, reserved, seats.successor)
+        types = np.full(len(seats.successor), main_type(study.unit_types))
+        return cls(seats.start_min[period], unit.copy(), base, reserved, seats.successor, types)
 
     @classmethod
-    def of_units(cls, units: Sequence[Unit], region: Region) -> "Week":
-        own = [_changes(unit.duties, region) for unit in units]
+    def of_units(cls, units: Sequence[Unit], study: Study) -> "Week":
+        own = [_changes(unit.duties, study.region) for unit in units]
         unit, rows = np.repeat(np.arange(len(units)), list(map(len, own))), np.concatenate(own)
         order = np.argsort(rows[:, 0], kind="stable")
         start_min, base, reserved = rows[order].T
-        return cls(start_min.astype(float), unit[order], base, reserved > 0, np.arange(len(units)))
+        types = np.array([type_index(study.unit_types, each.type) for each in units])
+        return cls(1.0 * start_min, unit[order], base, reserved > 0, np.arange(len(units)), types)
 
-    def during(self, clock_min: Floats, ahead_min: Floats) -> Rota:
-        """From before the first of these calls to well after the last.
+    def during(self, clock_min: Floats, ahead_min: Floats, lead_min: float = 0) -> Rota:
+        """From `lead_min` before the first of these calls to well after the last.
 
         Shifts follow the local clock, which never runs back here, and is `ahead_min` of elapsed
         time at each call.
@@ -53,14 +59,16 @@ class Week:
         count = len(self.successor)
         if len(self.unit) == count or len(clock_min) == 0:
             base = self.base[None, :count].copy()
-            return Rota(np.full(count, -np.inf), self.unit[:count], base, self.reserved[:count])
-        weeks = np.arange(clock_min[0] // WEEK_MIN, clock_min[-1] // WEEK_MIN + 2)
+            always = np.full(count, -np.inf)
+            return Rota(always, self.unit[:count], base, self.reserved[:count], self.unit_type)
+        first_min = clock_min[0] - lead_min
+        weeks = np.arange(first_min // WEEK_MIN, clock_min[-1] // WEEK_MIN + 2)
         starts = (weeks[:, None] * WEEK_MIN + self.start_min).ravel()
         workers, predecessor = [self.unit], np.argsort(self.successor)
         for _ in weeks[1:]:
             workers.append(predecessor[workers[-1]])
         unit, row = np.concatenate(workers), np.tile(np.arange(len(self.unit)), len(weeks))
-        begun = int(np.searchsorted(starts, clock_min[0], side="right"))
+        begun = int(np.searchsorted(starts, first_min, side="right"))
         in_force = np.zeros(count, dtype=np.int64)
         np.maximum.at(in_force, unit[:begun], np.arange(begun))
         kept = np.append(in_force, np.arange(begun, len(starts)))
@@ -68,7 +76,7 @@ class Week:
         start_min = starts[kept] - ahead_min[next_call]
         start_min[:count] = -np.inf
         base, reserved = self.base[row[kept]][None], self.reserved[row[kept]]
-        return Rota(np.maximum.accumulate(start_min), unit[kept], base, reserved)
+        return Rota(np.maximum.accumulate(start_min), unit[kept], base, reserved, self.unit_type)
 
 
 @lru_cache(maxsize=4096)

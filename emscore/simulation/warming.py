@@ -33,7 +33,7 @@ def warm_up() -> None:
     columns: dict[str, Any] = {
         name: real if name.endswith("_min") else whole for name in Calls.__annotations__
     }
-    columns["transported"] = whole > 0
+    columns |= {"transported": whole > 0, "further_min": None}
     calls = Calls(**columns)
     trial = Trial((Replication(calls, real, np.arange(1), ()),), "", is_recorded=False)
     Evaluator(study, trial).run(today.plan)

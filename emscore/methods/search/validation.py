@@ -106,7 +106,7 @@ class Validation:
 
     def _prepare(self, candidate: Candidate) -> tuple[Week, Rules]:
         study, units = self.evaluator.study, candidate.units
-        return Week.of_units(units, study.region), rules_for(study, len(units), candidate.rule)
+        return Week.of_units(units, study), rules_for(study, len(units), candidate.rule)
 
     def _tally(self, task: tuple[Candidate, int]) -> Floats:
         candidate, block = task

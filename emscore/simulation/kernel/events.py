@@ -13,6 +13,7 @@ from emscore.simulation.kernel.state import (
     CLEARED,
     NONE,
     OFF_DUTY,
+    ON_BREAK,
     ON_SCENE,
     TO_HOSPITAL,
     Fleet,
@@ -20,14 +21,20 @@ from emscore.simulation.kernel.state import (
     Records,
     World,
 )
+from emscore.simulation.rules.breaks import next_due_min
+from emscore.simulation.rules.needs import EVERY_PRIORITY, LESS_URGENT
 
 
 @step
 def shift_changes(world: World, unit: int, home: int, reserved: bool, now: float) -> None:
-    """A unit on a job finishes it before it moves or goes off duty."""
-    state = world.fleet.units[unit]
+    """A unit on a job or a break finishes it before it moves or goes off duty."""
+    state, types, kind = world.fleet.units[unit], world.rules.types, world.rota.unit_type[unit]
     has_moved = home != state["home"]
-    state["home"], state["reserved"] = home, reserved
+    if state["home"] == NONE:
+        state["break_due_min"] = next_due_min(world.fleet.breaks, unit, now)
+    state["home"], state["type"], state["transports"] = home, kind, types.transports[kind]
+    state["serves"] = types.serves[kind] & ~LESS_URGENT if reserved else types.serves[kind]
+    state["reserved"] = state["serves"] & EVERY_PRIORITY != EVERY_PRIORITY
     if not has_moved or state["stage"] > OFF_DUTY:
         return
     if home == NONE:
@@ -72,7 +79,7 @@ def unit_reaches_hospital(fleet: Fleet, jobs: Jobs, unit: int, now: float) -> No
 @step
 def unit_clears(fleet: Fleet, services: Records, unit: int, now: float) -> None:
     state = fleet.units[unit]
-    if state["stage"] != ASSISTING:
+    if state["stage"] != ASSISTING and state["stage"] != ON_BREAK:
         services[state["call"]]["cleared_min"] = now
     set_out(state, state["node"], state["node"], now, now)
     begin(fleet, unit, OFF_DUTY if state["home"] == NONE else CLEARED, now, np.inf)
@@ -82,8 +89,23 @@ def unit_clears(fleet: Fleet, services: Records, unit: int, now: float) -> None:
 
 @step
 def unit_reaches_base(fleet: Fleet, unit: int, now: float) -> None:
+    """Or it is there already, and its break has fallen due."""
     state = fleet.units[unit]
     delist(fleet, unit)
     set_out(state, state["node"], state["node"], now, now)
-    begin(fleet, unit, AT_BASE, now, np.inf)
-    enlist(fleet, unit)
+    if state["break_due_min"] <= now:
+        state["sent_by"] = state["home"]
+        begin(fleet, unit, ON_BREAK, now, now + fleet.breaks.length_min)
+    else:
+        begin(fleet, unit, AT_BASE, now, state["break_due_min"])
+        enlist(fleet, unit)
+
+
+@step
+def break_ends(fleet: Fleet, services: Records, unit: int, now: float) -> None:
+    state = fleet.units[unit]
+    state["break_due_min"] = next_due_min(fleet.breaks, unit, now)
+    if state["home"] == state["sent_by"]:
+        unit_reaches_base(fleet, unit, now)
+    else:
+        unit_clears(fleet, services, unit, now)

@@ -14,6 +14,7 @@ from emscore.simulation.kernel.state import (
     CLEARED,
     EXTRA_MOVES,
     NONE,
+    ON_BREAK,
     ON_SCENE,
     TO_BASE,
     TO_HOSPITAL,
@@ -27,6 +28,7 @@ from emscore.simulation.kernel.state import (
 from emscore.simulation.kernel.tally import count_up
 from emscore.simulation.rules.diversion import nearer_to_divert
 from emscore.simulation.rules.guard import spare_the_guarded
+from emscore.simulation.rules.holding import is_held
 from emscore.simulation.rules.nearest import nearest_unit
 from emscore.simulation.rules.redeployment import base_for, best_extra_move
 
@@ -35,6 +37,7 @@ from emscore.simulation.rules.redeployment import base_for, best_extra_move
 def _play(world: World, variant: int) -> None:
     jobs, rota, fleet = world.jobs, world.rota, world.fleet
     stand_down(fleet)
+    queue.empty(world.queue)
     handled, row, clock_ahead_min = 0, 0, 0.0
     while True:
         call_min = jobs.ready_min[jobs.order[handled]] if handled < len(jobs.order) else np.inf
@@ -57,8 +60,6 @@ def _play(world: World, variant: int) -> None:
             clock_ahead_min = jobs.clock_ahead_min[call]
             events.call_arrives(world, call)
         _serve_waiting(world, now)
-        if world.rules.lose_calls:
-            fleet.counts[WAITING] = 0
         _redeploy(world, unit, call != NONE, now, now + clock_ahead_min)
 
 
@@ -67,9 +68,12 @@ def _end_stage(fleet: Fleet, jobs: Jobs, services: Records, unit: int, now: floa
     """Whether the dispatcher has anything to decide."""
     if _go_on_with_job(fleet, jobs, unit):
         has_news = False
-    elif fleet.units[unit]["stage"] == TO_BASE:
+    elif fleet.units[unit]["stage"] <= TO_BASE:
         events.unit_reaches_base(fleet, unit, now)
         has_news = bool(fleet.counts[WAITING] > 0)
+    elif fleet.units[unit]["stage"] == ON_BREAK:
+        events.break_ends(fleet, services, unit, now)
+        has_news = True
     else:
         events.unit_clears(fleet, services, unit, now)
         has_news = True
@@ -94,26 +98,38 @@ def _go_on_with_job(fleet: Fleet, jobs: Jobs, unit: int) -> bool:
 
 @step
 def _serve_waiting(world: World, now: float) -> None:
-    """Send units for as long as one can take the first waiting call."""
-    jobs, fleet = world.jobs, world.fleet
-    while fleet.counts[WAITING] > 0:
-        call = world.queue[0]
+    """From the most urgent lane on, send units for as long as one can take its first call."""
+    lane = 0
+    while world.fleet.counts[WAITING] > 0 and lane < len(world.queue.first):
+        call = world.queue.first[lane]
+        if call == NONE or is_held(world, call):
+            lane += 1
+            continue
         unit = _unit_for(world, call, now)
-        if unit == NONE:
-            return
-        queue.pop(world)
-        if fleet.units[unit]["stage"] == TO_SCENE:
-            queue_call(world, fleet.units[unit]["call"])
-        send_to_call(world, unit, call, now, False)
-        # Unless a rule looks at the stages of jobs, they need not wait their turn in the calendar.
-        while not world.rules.watch_jobs and _go_on_with_job(fleet, jobs, unit):
-            pass
-        schedule(fleet, unit)
-        if jobs.second_min[call] > 0 and world.services[call]["second"] == NONE:
-            second, _ = nearest_unit(world, call, now, NONE)
-            if second != NONE:
-                send_to_call(world, second, call, now, True)
-                schedule(fleet, second)
+        if unit != NONE:
+            queue.pop(world, lane)
+            _dispatch(world, unit, call, now)
+        elif world.rules.lose_calls:
+            queue.pop(world, lane)
+        else:
+            lane += 1
+
+
+@step
+def _dispatch(world: World, unit: int, call: int, now: float) -> None:
+    jobs, fleet = world.jobs, world.fleet
+    if fleet.units[unit]["stage"] == TO_SCENE:
+        queue_call(world, fleet.units[unit]["call"])
+    send_to_call(world, unit, call, now, False)
+    # Unless a rule looks at the stages of jobs, they need not wait their turn in the calendar.
+    while not world.rules.watch_jobs and _go_on_with_job(fleet, jobs, unit):
+        pass
+    schedule(fleet, unit)
+    if jobs.second_min[call] > 0 and world.services[call]["second"] == NONE:
+        second, _ = nearest_unit(world, call, now, NONE)
+        if second != NONE:
+            send_to_call(world, second, call, now, True)
+            schedule(fleet, second)
 
 
 @step
@@ -148,7 +164,7 @@ def _cached_by(digest: str) -> Callable[[World, Floats, Floats], int]:
         for variant in range(len(world.rota.base)):
             _play(world, variant)
             if len(standards):
-                count_up(world.jobs, world.services, standards, tallies[variant])
+                count_up(world, standards, tallies[variant])
         return len(digest)
 
     return play

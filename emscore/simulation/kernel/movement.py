@@ -11,7 +11,34 @@ _MOST_STRAY_MIN = 1.5
 
 
 @step
-def position(network: Network, unit: Any, now: float) -> int:
+def way_to(network: Network, unit: Any, now: float, node: int) -> tuple[int, float]:
+    """The node from which the unit would set out for this one, and the minutes with sirens."""
+    if network.cells_per_side == 0 and unit["left_min"] <= now < unit["arrives_min"]:
+        return _way_by_matrix(network, unit["origin"], unit["node"], _done(unit, now), node)
+    origin = _position(network, unit, now)
+    return origin, float(network.minutes_to[node, origin])
+
+
+@step
+def _way_by_matrix(
+    network: Network, origin: int, destination: int, done: float, node: int
+) -> tuple[int, float]:
+    """With no positions, by Stewart's theorem, taking the three drives for a triangle's sides.
+
+    For a unit that is `done` of the way along the side c, d² = (1 - done) a² + done b² -
+    done (1 - done) c². It counts as setting out from the farther end, so it never gains ground.
+    """
+    minutes_to = network.minutes_to
+    delay = min(minutes_to[node, node], minutes_to[destination, destination])
+    a, b = minutes_to[node, origin] - delay, minutes_to[node, destination] - delay
+    c = minutes_to[destination, origin] - delay
+    squared = (1 - done) * a**2 + done * b**2 - done * (1 - done) * c**2
+    least = max(a - done * c, b - (1 - done) * c, 0.0)
+    return (origin if a >= b else destination), float(delay + np.sqrt(max(squared, least**2)))
+
+
+@step
+def _position(network: Network, unit: Any, now: float) -> int:
     """The unit's node. On a drive it is at the zone nearest to its straight-line position.
 
     Where that is off its route by road, as across a river, it is at the zone that fits best.
@@ -86,8 +113,6 @@ def _on_route(network: Network, origin: int, destination: int, done: float) -> i
 
 @step
 def _between(network: Network, origin: int, destination: int, done: float) -> int:
-    if network.cells_per_side == 0:
-        return origin if done < 0.5 else destination
     x, y = _point(network, origin, destination, done)
     xy, cell = network.cell_xy, _cell(network, x, y)
     nearest, least = 0, np.inf

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from emscore.model.unit_types import ANY_AMBULANCE
 from emscore.simulation.kernel import queue
 from emscore.simulation.kernel.compiled import step
-from emscore.simulation.kernel.movement import position, set_out
+from emscore.simulation.kernel.movement import set_out, way_to
 from emscore.simulation.kernel.stages import begin, delist, enlist, schedule
 from emscore.simulation.kernel.state import ASSISTING, NONE, TO_BASE, TO_SCENE, World
 
@@ -14,8 +15,10 @@ def send_to_call(world: World, unit: int, call: int, now: float, is_second: bool
     """A second unit does not shorten the response, and may be stood down before it arrives."""
     jobs, state, service = world.jobs, world.fleet.units[unit], world.services[call]
     delist(world.fleet, unit)
-    origin, zone = position(world.network, state, now), jobs.zone[call]
-    drive_min = world.network.minutes_to[zone, origin] * jobs.drive_factor[call]
+    zone, types, kind = jobs.zone[call], world.rules.types, state["type"]
+    origin, drive_min = way_to(world.network, state, now, zone)
+    drive_min = (drive_min + types.added_min[kind]) * types.drive_factor[kind]
+    drive_min *= jobs.drive_factor[call]
     left_min = now + jobs.turnout_min[call]
     set_out(state, origin, zone, left_min, left_min + drive_min)
     state["call"], state["sent_by"] = call, state["home"]
@@ -26,6 +29,7 @@ def send_to_call(world: World, unit: int, call: int, now: float, is_second: bool
             set_out(state, origin, origin, now, now)
     else:
         service["unit"], service["base"], service["origin"] = unit, state["home"], origin
+        service["type"] = kind
         service["wait_min"], service["drive_min"] = now - jobs.ready_min[call], drive_min
     begin(world.fleet, unit, stage, now, until_min)
 
@@ -34,8 +38,9 @@ def send_to_call(world: World, unit: int, call: int, now: float, is_second: bool
 def send_to_base(world: World, unit: int, base: int, now: float) -> None:
     network, state = world.network, world.fleet.units[unit]
     delist(world.fleet, unit)
-    origin, node = position(network, state, now), network.base_nodes[base]
-    arrives_min = now + network.minutes_to[node, origin] / world.rules.return_speed
+    node = network.base_nodes[base]
+    origin, drive_min = way_to(network, state, now, node)
+    arrives_min = now + drive_min / world.rules.return_speed
     set_out(state, origin, node, now, arrives_min)
     state["base"] = base
     begin(world.fleet, unit, TO_BASE, now, arrives_min)
@@ -46,7 +51,8 @@ def send_to_base(world: World, unit: int, base: int, now: float) -> None:
 @step
 def queue_call(world: World, call: int) -> None:
     """The call waits for a unit: it is new, or its unit is being given another order."""
-    service = world.services[call]
+    service, need = world.services[call], world.jobs.need[call]
+    service["type"] = world.rules.types.main if need == ANY_AMBULANCE else need
     service["unit"], service["base"], service["origin"] = NONE, 0, 0
     service["wait_min"], service["drive_min"], service["cleared_min"] = 0, np.inf, 0
     queue.push(world, call)

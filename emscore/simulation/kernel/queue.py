@@ -1,42 +1,46 @@
-"""The waiting calls, most urgent first and then oldest first.
+"""The waiting calls, in lanes from the most urgent on, and oldest first in each.
 
-A binary heap in a fixed array, because numba's `heapq` needs a list that allocates.
+A call that is held, or that needs a type of which none is free, then stops only its own lane.
 """
 
-from emscore.model.arrays import Ints
 from emscore.simulation.kernel.compiled import step
-from emscore.simulation.kernel.state import WAITING, World
+from emscore.simulation.kernel.state import NONE, WAITING, Queue, World
 
 
 @step
-def _goes_before(priority: Ints, call: int, other: int) -> bool:
-    return bool(
-        priority[call] < priority[other] or (priority[call] == priority[other] and call < other)
-    )
+def empty(queue: Queue) -> None:
+    for lane in range(len(queue.first)):
+        queue.first[lane], queue.last[lane] = NONE, NONE
 
 
 @step
 def push(world: World, call: int) -> None:
-    queue, slot = world.queue, world.fleet.counts[WAITING]
+    queue, incident = world.queue, world.jobs.incident
+    lane = (world.jobs.priority[call] - 1) * queue.needs + world.jobs.need[call] + 1
+    ahead, behind = queue.last[lane], NONE
+    if ahead != NONE and incident[call] < incident[queue.first[lane]]:
+        ahead, behind = NONE, queue.first[lane]
+    while ahead != NONE and incident[call] < incident[ahead]:
+        ahead, behind = queue.ahead[ahead], ahead
+    _link(queue, lane, ahead, call)
+    _link(queue, lane, call, behind)
     world.fleet.counts[WAITING] += 1
-    while slot > 0 and _goes_before(world.jobs.priority, call, queue[(slot - 1) // 2]):
-        queue[slot] = queue[(slot - 1) // 2]
-        slot = (slot - 1) // 2
-    queue[slot] = call
 
 
 @step
-def pop(world: World) -> None:
-    """Remove `world.queue[0]`."""
+def pop(world: World, lane: int) -> None:
+    """Remove the lane's first call."""
+    _link(world.queue, lane, NONE, world.queue.behind[world.queue.first[lane]])
     world.fleet.counts[WAITING] -= 1
-    queue, size = world.queue, world.fleet.counts[WAITING]
-    last, slot = queue[size], 0
-    while 2 * slot + 1 < size:
-        child = 2 * slot + 1
-        if child + 1 < size and _goes_before(world.jobs.priority, queue[child + 1], queue[child]):
-            child += 1
-        if not _goes_before(world.jobs.priority, queue[child], last):
-            break
-        queue[slot] = queue[child]
-        slot = child
-    queue[slot] = last
+
+
+@step
+def _link(queue: Queue, lane: int, ahead: int, behind: int) -> None:
+    if ahead == NONE:
+        queue.first[lane] = behind
+    else:
+        queue.behind[ahead] = behind
+    if behind == NONE:
+        queue.last[lane] = ahead
+    else:
+        queue.ahead[behind] = ahead

@@ -4,6 +4,7 @@ import numpy as np
 
 from emscore.simulation.kernel.compiled import step
 from emscore.simulation.kernel.state import (
+    AMBULANCES_AVAILABLE,
     AT_BASE,
     AVAILABLE,
     CLEARED,
@@ -38,7 +39,7 @@ def begin(fleet: Fleet, unit: int, stage: int, now: float, until_min: float) -> 
 def enlist(fleet: Fleet, unit: int) -> None:
     """Count a free unit at its base, and list it if it can be sent."""
     state = fleet.units[unit]
-    fleet.bound_for[state["base"]] += 1
+    fleet.bound_for[state["base"]] += state["transports"]
     if state["stage"] == AT_BASE or fleet.dispatch_en_route:
         own = state["base"] if state["stage"] == AT_BASE else len(fleet.bound_for)
         state["list"], state["previous"], state["next"] = own, NONE, fleet.first[own]
@@ -46,6 +47,7 @@ def enlist(fleet: Fleet, unit: int) -> None:
             fleet.units[state["next"]]["previous"] = unit
         fleet.first[own] = unit
         fleet.counts[AVAILABLE] += 1
+        fleet.counts[AMBULANCES_AVAILABLE] += state["transports"]
 
 
 @step
@@ -53,7 +55,7 @@ def delist(fleet: Fleet, unit: int) -> None:
     """Undo `enlist`, before the unit's stage or base changes."""
     state = fleet.units[unit]
     if state["stage"] <= CLEARED:
-        fleet.bound_for[state["base"]] -= 1
+        fleet.bound_for[state["base"]] -= state["transports"]
     if state["list"] == NONE:
         return
     if state["previous"] == NONE:
@@ -64,6 +66,7 @@ def delist(fleet: Fleet, unit: int) -> None:
         fleet.units[state["next"]]["previous"] = state["previous"]
     state["list"] = NONE
     fleet.counts[AVAILABLE] -= 1
+    fleet.counts[AMBULANCES_AVAILABLE] -= state["transports"]
 
 
 @step

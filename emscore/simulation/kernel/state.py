@@ -14,9 +14,9 @@ Indices = NDArray[np.uint64]
 NONE = -1
 
 # A unit's stage. It is free up to CLEARED, which lasts only until it is sent or given a base.
-AT_BASE, TO_BASE, CLEARED, OFF_DUTY = range(4)
+AT_BASE, TO_BASE, CLEARED, OFF_DUTY, ON_BREAK = range(5)
 # The stages of a job. TO_SCENE includes turnout, and ASSISTING is all of a second unit's job.
-TO_SCENE, ON_SCENE, TO_HOSPITAL, AT_HOSPITAL, ASSISTING = range(4, 9)
+TO_SCENE, ON_SCENE, TO_HOSPITAL, AT_HOSPITAL, ASSISTING = range(5, 10)
 
 _STRETCH = [
     ("stage", np.int64),
@@ -33,7 +33,11 @@ UNIT = np.dtype(
     [
         *_STRETCH,
         ("until_min", np.float64),  # When its stage ends, unless it gets another order first.
-        ("reserved", np.int64),
+        ("break_due_min", np.float64),
+        ("type", np.int64),
+        ("transports", np.int64),
+        ("serves", np.int64),  # The priorities and needs that it may be sent to: see `needs`.
+        ("reserved", np.int64),  # Whether it is kept from some priority.
         ("list", np.int64),  # Its list in `Fleet.first`, or NONE while it cannot be sent.
         ("previous", np.int64),
         ("next", np.int64),
@@ -44,7 +48,8 @@ SERVICE = np.dtype(
     [
         ("unit", np.int32),  # NONE where nobody came.
         ("second", np.int32),
-        ("base", np.int32),
+        ("base", np.int16),
+        ("type", np.int16),  # The unit's, or until one is sent, the one that is needed.
         ("origin", np.int32),
         ("wait_min", np.float64),
         ("drive_min", np.float64),
@@ -52,15 +57,24 @@ SERVICE = np.dtype(
     ]
 )
 # The entries of `Fleet.counts`.
-AVAILABLE, WAITING, STRETCHES, EXTRA_MOVES = range(4)
+AVAILABLE, AMBULANCES_AVAILABLE, WAITING, STRETCHES, EXTRA_MOVES = range(5)
 
 
 class Jobs(NamedTuple):
-    """The calls, in order of receipt."""
+    """A row for each call in order of receipt, then one for each further type that a call needs.
+
+    The kernel serves each row as a call of its own.
+    """
 
     order: Ints
     """The calls in the order in which they become ready for a unit."""
     ready_min: Floats
+    incident: Ints
+    """The first row of the same call."""
+    next_need: Ints
+    """Its next row, or NONE."""
+    need: Ints
+    """A type of unit, or ANY_AMBULANCE."""
     clock_ahead_min: Floats
     """Of the local clock, over elapsed time."""
     zone: Ints
@@ -88,6 +102,38 @@ class Rota(NamedTuple):
     base: Ints
     """Each variant is played on its own, so that one call of the kernel can try many."""
     reserved: Bools
+    unit_type: Ints
+    """By unit."""
+
+
+class Types(NamedTuple):
+    """By type of unit."""
+
+    serves: Ints
+    transports: Bools
+    added_min: Floats
+    drive_factor: Floats
+    """Its drive to a scene is the network's minutes plus `added_min`, times this."""
+    main: int
+
+
+class Breaks(NamedTuple):
+    length_min: float
+    after_min: float
+    """Infinite where there are none."""
+    first_min: float = 0.0
+    last_min: float = 0.0
+    """They are taken from the first call to a day after the last, or the run would never end."""
+
+
+class Queue(NamedTuple):
+    """A doubly linked list of the waiting calls for each priority and need: a lane."""
+
+    first: Ints
+    last: Ints
+    ahead: Ints
+    behind: Ints
+    needs: int
 
 
 class Guard(NamedTuple):
@@ -133,6 +179,9 @@ class Rules(NamedTuple):
     watch_jobs: bool
     """Whether some rule looks at the stage of a unit on a job."""
     divert: bool
+    hold: Ints
+    """By priority: its calls wait while this many ambulances or fewer are free. Empty for none."""
+    types: Types
     return_speed: float
     guard: Guard
     cover: Cover
@@ -140,11 +189,12 @@ class Rules(NamedTuple):
 
 class Fleet(NamedTuple):
     dispatch_en_route: bool
+    breaks: Breaks
     units: Records
     first: Ints
     """Heads the list of the units that can be sent: at each base, and lastly on the move."""
     bound_for: Ints
-    """By base, the free units that stand there or are on their way."""
+    """By base, the free ambulances that stand there or are on their way."""
     due_min: Floats
     """A tournament tree of when each unit's stage ends: [1] is the earliest, the leaves last."""
     due_unit: Ints
@@ -175,8 +225,7 @@ class World(NamedTuple):
     rules: Rules
     fleet: Fleet
     survey: Survey
-    queue: Ints
-    """A binary heap of the waiting calls."""
+    queue: Queue
     services: Records
     """One SERVICE for each call."""
 
@@ -187,15 +236,24 @@ def new_survey(cover: Cover, bases: int) -> Survey:
     return Survey(np.array([NONE]), heading, in_reach, gains, losses, overlaps)
 
 
-def new_fleet(units: int, bases: int, dispatch_en_route: bool, stretches: int) -> Fleet:
+def new_queue(jobs: Jobs, types: int) -> Queue:
+    first, last = np.empty((2, int(jobs.priority.max(initial=1)) * (types + 1)), dtype=np.int64)
+    ahead, behind = np.empty((2, len(jobs.order)), dtype=np.int64)
+    return Queue(first, last, ahead, behind, types + 1)
+
+
+def new_fleet(
+    units: int, bases: int, dispatch_en_route: bool, breaks: Breaks, stretches: int
+) -> Fleet:
     tree = 2 << (units - 1).bit_length()
     return Fleet(
         dispatch_en_route,
+        breaks,
         units=np.zeros(units, dtype=UNIT),
         first=np.empty(bases + 1, dtype=np.int64),
         bound_for=np.empty(bases, dtype=np.int64),
         due_min=np.full(tree, np.inf),
         due_unit=np.arange(tree) - tree // 2,
-        counts=np.zeros(4, dtype=np.int64),
+        counts=np.zeros(5, dtype=np.int64),
         stretches=np.empty(stretches, dtype=STRETCH),
     )

@@ -1,19 +1,20 @@
 """A unit that has not yet reached a less urgent call may be taken for priority 1."""
 
 from emscore.simulation.kernel.compiled import step
-from emscore.simulation.kernel.movement import position
+from emscore.simulation.kernel.movement import way_to
 from emscore.simulation.kernel.state import NONE, TO_SCENE, World
+from emscore.simulation.rules.needs import wants
 
 
 @step
 def nearer_to_divert(world: World, call: int, now: float, nearest: int, least: float) -> int:
     """The nearest such unit, if it is nearer than the free one that is `least` minutes away."""
-    jobs, network = world.jobs, world.network
+    jobs, wanted = world.jobs, wants(world.jobs, call)
     for unit in range(len(world.fleet.units)):
         state = world.fleet.units[unit]
-        is_on_duty = state["home"] != NONE
-        if state["stage"] == TO_SCENE and jobs.priority[state["call"]] > 1 and is_on_duty:
-            minutes = network.minutes_to[jobs.zone[call], position(network, state, now)]
+        may_go = state["home"] != NONE and state["serves"] & wanted == wanted
+        if state["stage"] == TO_SCENE and jobs.priority[state["call"]] > 1 and may_go:
+            _, minutes = way_to(world.network, state, now, jobs.zone[call])
             if minutes < least:
                 nearest, least = unit, minutes
     return nearest

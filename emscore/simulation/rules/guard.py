@@ -23,7 +23,7 @@ def spare_the_guarded(world: World, call: int, now: float, nearest: int) -> int:
         has_company = fleet.bound_for[state["base"]] >= 2
     else:
         has_company = state["previous"] != NONE or state["next"] != NONE
-    if state["base"] != guarded or has_company:
+    if state["base"] != guarded or has_company or not state["transports"]:
         return nearest
     other, minutes = nearest_unit(world, call, now, nearest)
     level = jobs.priority[call] - 2

@@ -3,8 +3,9 @@
 import numpy as np
 
 from emscore.simulation.kernel.compiled import step
-from emscore.simulation.kernel.movement import is_beyond, position
+from emscore.simulation.kernel.movement import is_beyond, way_to
 from emscore.simulation.kernel.state import NONE, Records, World
+from emscore.simulation.rules.needs import wants
 
 
 @step
@@ -14,7 +15,7 @@ def nearest_unit(world: World, call: int, now: float, besides: int) -> tuple[int
     It looks outward from the call, so a large fleet costs little more than a small one.
     """
     network, first, units = world.network, world.fleet.first, world.fleet.units
-    zone, is_urgent = world.jobs.zone[call], world.jobs.priority[call] == 1
+    zone, wanted = world.jobs.zone[call], wants(world.jobs, call)
     limits = world.jobs.longest_drive_min
     chosen, least = NONE, limits[call] if len(limits) else np.inf
     for rank in range(len(network.base_nodes)):
@@ -24,16 +25,16 @@ def nearest_unit(world: World, call: int, now: float, besides: int) -> tuple[int
         unit = first[network.nearest_bases[zone, rank]]
         while unit != NONE:
             state = units[unit]
-            may_go = unit != besides and (is_urgent or not state["reserved"])
+            may_go = unit != besides and state["serves"] & wanted == wanted
             if may_go and (minutes < least or _wins_tie(units, unit, chosen)):
                 chosen, least = unit, minutes
             unit = state["next"]
     unit = first[len(network.base_nodes)]
     while unit != NONE:
         state = units[unit]
-        may_go = unit != besides and (is_urgent or not state["reserved"])
+        may_go = unit != besides and state["serves"] & wanted == wanted
         if may_go and not is_beyond(network, state, now, zone, least):
-            minutes = network.minutes_to[zone, position(network, state, now)]
+            _, minutes = way_to(network, state, now, zone)
             if minutes < least or (minutes == least and _wins_tie(units, unit, chosen)):
                 chosen, least = unit, minutes
         unit = state["next"]

@@ -9,7 +9,7 @@ import math
 
 from emscore.model.arrays import WEEK_HOURS, Ints
 from emscore.simulation.kernel.compiled import step
-from emscore.simulation.kernel.movement import position
+from emscore.simulation.kernel.movement import way_to
 from emscore.simulation.kernel.network import Network
 from emscore.simulation.kernel.state import NONE, Cover, Survey, World
 
@@ -23,7 +23,7 @@ PARTS = 2.0**60
 def base_for(world: World, unit: int, clock_min: float) -> int:
     cover, survey, state = world.rules.cover, world.survey, world.fleet.units[unit]
     home, node = int(state["home"]), int(state["node"])
-    if len(cover.bases) == 0:
+    if len(cover.bases) == 0 or not state["transports"]:
         return home
     take_stock(cover, survey, world.fleet.bound_for, int(state["base"]), clock_min)
     base, score = best_base(cover, survey, world.network, node)
@@ -65,12 +65,13 @@ def best_extra_move(world: World, besides: int, now: float, clock_min: float) ->
         _weigh_overlaps(cover, survey, base)
         for unit in range(len(units)):
             own = units[unit]["base"]
-            if unit == besides or units[unit]["list"] == NONE or own == base:
+            is_movable = units[unit]["list"] != NONE and units[unit]["transports"]
+            if unit == besides or not is_movable or own == base:
                 continue
             gain = (survey.gains[base] + survey.overlaps[own] - survey.losses[own]) / PARTS
             listed = wanted - _listed(cover, own, survey.heading[own] - 1)
             if gain > 0 and gain + listed > most + TIE:
-                node = position(world.network, units[unit], now)
+                node, _ = way_to(world.network, units[unit], now, world.network.base_nodes[base])
                 gain = _less_penalty(cover, world.network, gain, base, node)
             if gain + listed > most + TIE:
                 mover, target, most = unit, base, gain + listed

@@ -9,10 +9,13 @@ import numpy as np
 from emscore.demand.coverage import Coverage
 from emscore.demand.model import fit_demand
 from emscore.model.arrays import WEEK_HOURS, Floats, Ints
+from emscore.model.operations import Hold
 from emscore.model.rules import CoverageRedeployment, GuardedDispatch
 from emscore.model.standard import ON_TIME_TOLERANCE_MIN
 from emscore.model.study import Study
-from emscore.simulation.kernel.state import NONE, Cover, Guard, Indices, Rules
+from emscore.model.unit_types import UnitType, main_type
+from emscore.simulation.kernel.state import NONE, Cover, Guard, Indices, Rules, Types
+from emscore.simulation.rules.needs import serves
 
 _NO_INTS, _NO_INDICES, _NO_FLOATS = np.zeros(0, np.int64), np.zeros(0, np.uint64), np.zeros(0)
 _NO_GUARD = Guard(_NO_INTS, _NO_FLOATS)
@@ -41,9 +44,30 @@ def rules_for(
         lose_calls=study.operations.when_all_busy == "lose",
         watch_jobs=study.operations.divert,
         divert=study.operations.divert,
+        hold=_hold(study.operations.hold),
+        types=_types(study.unit_types, study.operations.drives_by_type),
         return_speed=float(study.operations.return_speed),
         guard=_NO_GUARD if dispatch == "nearest" else _guard(study, dispatch),
         cover=_NO_COVER if redeployment == "home" else _cover(study, redeployment, units),
+    )
+
+
+def _hold(holds: tuple[Hold, ...]) -> Ints:
+    free = np.full(max((each.priority + 1 for each in holds), default=0), NONE)
+    for each in holds:
+        free[each.priority] = max(free[each.priority], each.free)
+    return free
+
+
+@lru_cache(maxsize=16)
+def _types(types: tuple[UnitType, ...], drives: tuple[tuple[float, float], ...]) -> Types:
+    added_min, factor = np.array([*drives, *[(0.0, 1.0)] * len(types)]).T.copy()
+    return Types(
+        serves=np.array([serves(types, index) for index in range(len(types))], dtype=np.int64),
+        transports=np.array([each.transports for each in types]),
+        added_min=added_min,
+        drive_factor=factor,
+        main=main_type(types),
     )
 
 

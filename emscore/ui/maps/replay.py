@@ -27,7 +27,8 @@ _STATUSES = {
     state.ON_SCENE: 3,
     state.TO_HOSPITAL: 4,
     state.AT_HOSPITAL: 5,
-    state.OFF_DUTY: 6,
+    state.ON_BREAK: 6,
+    state.OFF_DUTY: 7,
 }
 
 

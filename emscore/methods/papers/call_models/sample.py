@@ -89,7 +89,7 @@ class Sample:
         standard = Standard(minutes=float(np.clip(minutes, 1e-12, 1e12)), clock=self.clock)
 
         def reached(variants: Ints) -> Floats:
-            rota = Rota(np.full(len(units), -np.inf), units, variants, units < 0)
+            rota = Rota(np.full(len(units), -np.inf), units, variants, units < 0, 0 * units)
             return self._evaluator.tally(0, rota, rules, [standard], limits)[:, 0, ON_TIME]
 
         batches = np.array_split(homes, min(cores(), 1 + len(homes) // _FEWEST_FOR_A_THREAD))
@@ -146,7 +146,8 @@ def sample_of(
     away_min = job_min[rows, None] + drive_min + home_min / study.operations.return_speed
     if nearby is not None and nearby < len(fleet):
         drive_min[drive_min > np.sort(drive_min, axis=1)[:, [nearby - 1]]] = np.inf
-    papers = replace(study.operations, when_all_busy="lose", dispatch_en_route=False, divert=False)
+    papers = replace(study.operations, when_all_busy="lose", dispatch_en_route=False)
+    papers = replace(papers, divert=False, break_min=0, hold=())
     return Sample(
         replace(study, operations=papers),
         fleet.bases,
