@@ -4,6 +4,7 @@ A log seldom says where a unit set out from. Today's plan is then simulated on t
 its units' drives stand in; as those depend on the speeds, the fit is repeated a few times.
 """
 
+from collections.abc import Collection, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -13,13 +14,16 @@ import pandas as pd
 from emscore.assembly.notes import Notes
 from emscore.assembly.speeds import FEWEST_DRIVES, Drives, fit_speeds
 from emscore.assembly.unit_jobs import of_first_units
+from emscore.assembly.unit_types import TypeLog
 from emscore.io.settings import CalibrationValues, StudySettings
 from emscore.model.arrays import Floats, Ints
 from emscore.model.calibration import TIME_OF_DAY_BY_HOUR, TIMES_OF_DAY, Calibration
 from emscore.model.errors import counted
 from emscore.model.log import Log
+from emscore.model.operations import USUAL_RETURN_SPEED
 from emscore.model.progress import Progress
 from emscore.model.study import Study
+from emscore.model.unit_types import ONE_TYPE, UnitType, type_index
 from emscore.simulation.evaluator import Evaluator
 from emscore.simulation.kernel.state import NONE
 from emscore.simulation.trials import recorded_trial
@@ -27,13 +31,13 @@ from emscore.simulation.trials import recorded_trial
 _ROUNDS, _MOST_CALLS = 4, 15_000
 # A unit that has been free for this long is taken to be back at its station.
 _BACK_AT_STATION_MIN = 45
-_DOUBTFUL_SPEED = 2.5
+_DOUBTFUL_SPEED, _FLATTERING = 2.5, 1.25
 
 
 def calibrated(
     study: Study,
     settings: StudySettings,
-    jobs: pd.DataFrame | None,
+    parts: Sequence[TypeLog],
     notes: Notes,
     progress: Progress,
 ) -> Study:
@@ -41,17 +45,16 @@ def calibrated(
     chosen = settings.calibration
     values = Calibration(**chosen.given)
     wanted = settings.travel.matrix is None if chosen.fit is None else chosen.fit
-    if study.log is None or jobs is None or not wanted or not study.region.can_be_simulated:
-        return _with_values(study, values)
-    fit = _Fit(study, study.log, jobs)
+    return_speed = settings.travel.return_speed
+    if not parts or not wanted or not study.region.can_be_simulated:
+        return _with_values(study, values, return_speed)
+    fit = _Fit(study, parts[0], return_speed)
     if chosen.fitted is not None:
         values = Calibration(**(chosen.fitted.given | chosen.given))
     else:
-        for number in range(_ROUNDS * fit.is_possible):
-            progress.checkpoint(number / _ROUNDS, "Fitting driving times to the log")
-            values = fit_speeds(fit.drives(values), values, chosen.given)
-            if "transport_delay_min" not in chosen.given:
-                values = replace(values, transport_delay_min=fit.transport_delay_min(values))
+        values = fit.fitted(values, chosen.given, progress)
+        if len(parts) > 1:
+            values = _with_types(study, parts, values, return_speed, progress)
         values = Calibration(**_rounded(values) | chosen.given)
     notes.assumptions.append(fit.account)
     if not 1 / _DOUBTFUL_SPEED < values.speed < _DOUBTFUL_SPEED and "speed" not in chosen.given:
@@ -59,7 +62,37 @@ def calibrated(
             f"To match the log, driving had to be made {values.speed:.1f} times as fast as "
             "modelled. Check the bases, today's plan and the log's time columns."
         )
-    return _with_values(study, values)
+    if return_speed is None and values.speed_without_sirens < USUAL_RETURN_SPEED:
+        notes.assumptions.append(
+            f"A unit drives back to base at {values.speed_without_sirens:.0%} of its speed with "
+            "sirens, as fitted for the slowest priority."
+        )
+    elif return_speed and return_speed > _FLATTERING * min(values.speed_by_priority):
+        notes.warnings.append(
+            f"The speed back to base is set to {return_speed:g} of that with sirens, but the log "
+            f"shows {values.speed_without_sirens:.2f} without them. That flatters moves between "
+            "bases. Clear return_speed, on the Data page or under [travel], to use the log's."
+        )
+    return _with_values(study, values, return_speed)
+
+
+def _with_types(
+    study: Study,
+    parts: Sequence[TypeLog],
+    values: Calibration,
+    return_speed: float | None,
+    progress: Progress,
+) -> Calibration:
+    """A fire engine that leaves its station is not timed like an ambulance that roams."""
+    own = [values] * len(study.unit_types)
+    shared = {"speed_by_priority", "speed_by_time_of_day", "spread", "transport_delay_min"}
+    for part in parts[1:]:
+        own[part.need] = _Fit(study, part, return_speed).fitted(values, shared, progress)
+    return replace(
+        values,
+        speed_by_type=tuple(each.speed for each in own),
+        delay_by_type=tuple(each.delay_min for each in own),
+    )
 
 
 def pinned_settings(settings: StudySettings, study: Study) -> StudySettings:
@@ -69,8 +102,9 @@ def pinned_settings(settings: StudySettings, study: Study) -> StudySettings:
     return settings.model_copy(update={"calibration": calibration})
 
 
-def calibration_table(values: Calibration) -> pd.DataFrame:
+def calibration_table(values: Calibration, types: Sequence[UnitType] = ()) -> pd.DataFrame:
     """One row per number, in the planner's words, with its key and its position under that key."""
+    names = [each.name for each in types][: len(values.drives_by_type)]
     labels = {
         "speed": ["Speed, as a factor on the modelled one"],
         "delay_min": ["Minutes added to every drive"],
@@ -81,6 +115,8 @@ def calibration_table(values: Calibration) -> pd.DataFrame:
         "speed_by_time_of_day": [f"Speed factor from {hours}" for hours in TIMES_OF_DAY],
         "spread": ["Spread of drives (0.2: two in three within about 20%)"],
         "transport_delay_min": ["Minutes added to a drive to hospital"],
+        "speed_by_type": [f"{name}: speed to a scene" for name in names],
+        "delay_by_type": [f"{name}: minutes added to a drive to a scene" for name in names],
     }
     rows = [
         (key, position, label, float(np.ravel(getattr(values, key))[position]))
@@ -100,7 +136,7 @@ def _rounded(values: Calibration) -> dict[str, Any]:
     }
 
 
-def _with_values(study: Study, values: Calibration) -> Study:
+def _with_values(study: Study, values: Calibration, return_speed: float | None) -> Study:
     if values == Calibration():
         return study
     region = replace(
@@ -113,6 +149,8 @@ def _with_values(study: Study, values: Calibration) -> Study:
         travel_spread=values.spread,
         speed_by_hour=values.speed_by_hour,
         speed_by_priority=values.speed_by_priority,
+        drives_by_type=values.drives_by_type,
+        return_speed=return_speed or values.speed_without_sirens,
     )
     return replace(study, region=region, operations=operations, calibration=values)
 
@@ -120,11 +158,17 @@ def _with_values(study: Study, values: Calibration) -> Study:
 class _Fit:
     """The latest training calls, and what the log says of their drives."""
 
-    def __init__(self, study: Study, log: Log, jobs: pd.DataFrame) -> None:
-        self._study, self._log = study, log
+    def __init__(self, study: Study, part: TypeLog, return_speed: float | None) -> None:
+        log, jobs, types = part.log, part.jobs, study.unit_types
+        plan = study.current.plan
+        own = [unit for unit in plan.roster if type_index(types, unit.type) == part.need]
+        today = replace(study.current, plan=plan.with_roster(own) if own else plan)
+        self._study = replace(study, log=log, current=today, unit_types=ONE_TYPE)
+        self._log, self._return_speed = log, return_speed
         day = log.calls.day
         self._days = log.training_days[
-            log.training_days >= log.training_calls.day[-_MOST_CALLS:].min()
+            log.training_days
+            >= log.training_calls.day[-_MOST_CALLS:].min(initial=log.first_test_day)
         ]
         self._rows = np.flatnonzero(np.isin(day, self._days))
         recorded_min = _recorded_drives(log)[self._rows]
@@ -155,6 +199,14 @@ class _Fit:
             f"the training days, {start}."
         )
 
+    def fitted(self, values: Calibration, held: Collection[str], progress: Progress) -> Calibration:
+        for number in range(_ROUNDS * self.is_possible):
+            progress.checkpoint(number / _ROUNDS, "Fitting driving times to the log")
+            values = fit_speeds(self.drives(values), values, held)
+            if "transport_delay_min" not in held:
+                values = replace(values, transport_delay_min=self.transport_delay_min(values))
+        return values
+
     def drives(self, values: Calibration) -> Drives:
         region, calls = self._study.region, self._log.calls.select(self._rows)
         if self._from_stations:
@@ -181,7 +233,7 @@ class _Fit:
         )
 
     def _simulated_origins(self, values: Calibration) -> Ints:
-        study = _with_values(self._study, values)
+        study = _with_values(self._study, values, self._return_speed)
         # Not the seed of any reported result.
         trial = recorded_trial(study, self._days, 1, "")
         outcome = Evaluator(study, trial).run(study.current.plan)

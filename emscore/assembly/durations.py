@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from emscore.assembly.notes import Notes
+from emscore.assembly.waits import without_waits
 from emscore.io.log.incidents import LONGEST_JOB_MIN
 from emscore.io.settings import OperationSettings
 from emscore.model.arrays import Bools, Floats
 from emscore.model.errors import counted
 
-_AT_ONCE_MIN = 0.25
 _LABELS = {
     "handling_min": "call handling",
     "turnout_min": "turnout",
@@ -98,10 +98,7 @@ def _handling(
         handling = (_between(incidents, "received", "en_route") - defaults.turnout_min).clip(
             lower=0
         )
-    # The simulation makes its own queue, so a wait for a unit must not count as handling too.
-    queued = (np.abs(idle_min) <= _AT_ONCE_MIN) & (handling > idle_min)
-    usual = handling.where(training & ~queued).groupby(incidents["priority"]).transform("median")
-    return handling.mask(queued & (handling > usual), usual), queued
+    return without_waits(handling, incidents, idle_min, training, defaults)
 
 
 def _scene(

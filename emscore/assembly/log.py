@@ -1,6 +1,7 @@
 """Imported incidents as the model's `Log`: calls, days, and what was observed."""
 
 import math
+from copy import copy
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -41,6 +42,8 @@ class Calendar:
         first = date(1970, 1, 1) + timedelta(days=int(clock_min.min() // DAY_MIN))
         self.monday = first - timedelta(days=first.weekday())
         self.clock_min: Floats = clock_min - (self.monday - date(1970, 1, 1)).days * DAY_MIN
+        received_min = incidents["received"].to_numpy() / 60
+        self.received_min: Floats = received_min - (received_min[0] - self.clock_min[0])
         day = (self.clock_min // DAY_MIN).astype(np.int64)
         self.days = _covered_days(day, notes)
         if len(hours := unrecorded_hours(self.clock_min, self.days)):
@@ -52,6 +55,13 @@ class Calendar:
             )
         self.first_test_day = self._split(day, test_from, notes)
         self.training = day < self.first_test_day
+
+    def of(self, rows: Ints) -> "Calendar":
+        """The same days, for some of the calls."""
+        part = copy(self)
+        part.clock_min, part.training = self.clock_min[rows], self.training[rows]
+        part.received_min = self.received_min[rows]
+        return part
 
     def _split(self, day: Ints, test_from: date | None, notes: Notes) -> int:
         first, last = (self.monday + timedelta(days=int(each)) for each in self.days[[0, -1]])
@@ -110,11 +120,9 @@ def build_log(
             "response; in the simulation the next nearest free unit is kept for as long as the "
             "others were."
         )
-    received_min = incidents["received"].to_numpy() / 60
-    origin_min = received_min[0] - calendar.clock_min[0]
     calls = Calls(
         id=incidents["id"].to_numpy(dtype=object),
-        received_min=received_min - origin_min,
+        received_min=calendar.received_min,
         clock_min=calendar.clock_min,
         zone=zone,
         district=district,
@@ -138,6 +146,7 @@ def build_log(
             (carry_min >= 0) & (carry_min <= LONGEST_JOB_MIN), carry_min, np.nan
         ),
         jobs=by_call_sign(jobs, calendar.clock_min),
+        day_spread=defaults.day_spread,
     )
 
 

@@ -6,15 +6,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from emscore.assembly.calibration import calibrated
 from emscore.assembly.deployment import Deployment, current_deployment
 from emscore.assembly.given_plan import given_plan
-from emscore.assembly.log import Calendar, CallPlaces, build_log
+from emscore.assembly.log import Calendar, CallPlaces
 from emscore.assembly.nodes import Nodes
 from emscore.assembly.notes import Notes
-from emscore.assembly.unit_jobs import unit_jobs
+from emscore.assembly.unit_types import TypeLog, as_logged, joined, type_logs, type_warnings
 from emscore.assembly.zones import (
     ZoneMap,
     assign_districts,
@@ -34,8 +33,7 @@ from emscore.io.settings import StudySettings, read_settings, validated
 from emscore.io.tables.reading import Table, read_table
 from emscore.model.arrays import Floats, Ints
 from emscore.model.errors import InputError, counted
-from emscore.model.log import Log
-from emscore.model.operations import Hold, Operations
+from emscore.model.operations import USUAL_RETURN_SPEED, Hold, Operations
 from emscore.model.progress import Progress
 from emscore.model.region import Base, Region, Zones
 from emscore.model.standard import Standard
@@ -66,7 +64,9 @@ class Sources:
         if (incidents := self.settings.incidents) is None:
             return None
         tables = [contents_of(self.files[name], read) for name in incidents.files]
-        return import_log(tables, incidents, self.settings.crs, self.settings.timezone)
+        return import_log(
+            tables, incidents, self.settings.crs, self.settings.timezone, self.settings.types
+        )
 
     def edited(self, changes: Mapping[str, Any], added: Sequence[File] = ()) -> "Sources":
         """With these settings changed, table by table, and only the files that are still named."""
@@ -154,17 +154,16 @@ def assemble(
     )
 
     progress.checkpoint(0.7, "Reading each call's durations")
-    log, jobs = None, None
+    parts: list[TypeLog] = []
     if imported is not None and calendar is not None:
-        jobs = unit_jobs(imported, region)
         places = CallPlaces(region, call_zone, call_district)
-        log = build_log(imported, jobs, calendar, places, settings.operations, notes)
+        parts = type_logs(imported, calendar, places, settings, notes)
         notes.assumptions += imported.assumptions
         notes.warnings += [*imported.warnings, *_many_set_aside(imported)]
     elif weight is None:
         notes.assumptions.append("With no log and no weights, every zone has the same demand.")
-    study = _study(sources, region, log, jobs, notes)
-    study = calibrated(study, settings, jobs, notes, progress.part(0.8, 1))
+    study = _study(sources, region, parts, notes)
+    study = calibrated(study, settings, parts, notes, progress.part(0.8, 1))
     study = replace(study, assumptions=tuple(notes.assumptions), warnings=tuple(notes.warnings))
     return Assembled(study, imported)
 
@@ -213,20 +212,15 @@ def _many_set_aside(imported: ImportedLog) -> list[str]:
     ]
 
 
-def _study(
-    sources: Sources,
-    region: Region,
-    log: Log | None,
-    jobs: pd.DataFrame | None,
-    notes: Notes,
-) -> Study:
-    settings = sources.settings
+def _study(sources: Sources, region: Region, parts: Sequence[TypeLog], notes: Notes) -> Study:
+    settings, types = sources.settings, as_logged(sources.settings.types, parts)
+    log = joined(parts, types) if parts else None
     operations = Operations(
-        **settings.operations.model_dump(exclude={"scene_min", "hold"}),
+        **settings.operations.model_dump(exclude={"scene_min", "hold", "day_spread"}),
         hold=tuple(Hold(each.priority, each.free) for each in settings.operations.hold),
-        return_speed=settings.travel.return_speed,
+        return_speed=settings.travel.return_speed or USUAL_RETURN_SPEED,
     )
-    standards = tuple(dict.fromkeys(each.standard() for each in settings.standards))
+    standards = tuple(dict.fromkeys(each.standard(types) for each in settings.standards))
     if not standards:
         notes.assumptions.append(
             f"No response standard is given, so this one stands in. {_DEFAULT_STANDARD.label}."
@@ -240,7 +234,8 @@ def _study(
     if given := given_plan(settings, sources.files, region, notes):
         deployment = Deployment(given, "given")
     else:
-        deployment = current_deployment(region, log, jobs, operations, notes)
+        deployment = current_deployment(region, parts, types, operations, notes)
+    notes.warnings += type_warnings(types, deployment.scenario.plan)
     return Study(
         name=settings.name,
         region=region,
@@ -250,5 +245,6 @@ def _study(
         current=deployment.scenario,
         current_is_assumed=deployment.source == "assumed",
         inference=deployment.inference,
+        unit_types=types,
         synthetic=settings.synthetic,
     )

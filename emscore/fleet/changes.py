@@ -7,6 +7,7 @@ from emscore.fleet.naming import renamed, roster_of
 from emscore.model.plan import Plan
 from emscore.model.study import Study
 from emscore.model.unit import Duty, Shift, Unit, shifts_from
+from emscore.model.unit_types import type_index
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,12 @@ def changes_between(study: Study, before: Plan, after: Plan) -> list[UnitChange]
     if not any(unit.call_sign in old for unit in new_units):
         new_units = renamed(new_units, old_units, study.region)
     new = {unit.call_sign: unit for unit in new_units}
+
+    def work(unit: Unit) -> tuple[object, int]:
+        return unit.duties, type_index(study.unit_types, unit.type)
+
     return [
         UnitChange(name, old.get(name), new.get(name))
         for name in old | new
-        if name not in old or name not in new or old[name].duties != new[name].duties
+        if name not in old or name not in new or work(old[name]) != work(new[name])
     ]

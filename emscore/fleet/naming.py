@@ -12,6 +12,7 @@ from emscore.model.plan import Plan, Scenario
 from emscore.model.region import Region
 from emscore.model.study import Study
 from emscore.model.unit import Unit, new_call_signs
+from emscore.model.unit_types import main_type, type_index
 
 # Among matches that change equally many units: keep a crew's hours, then its base, then stay near,
 # and lastly keep the units' order.
@@ -26,8 +27,13 @@ def roster_of(study: Study, plan: Plan | None = None) -> tuple[Unit, ...]:
     `study.region` must have the plan's bases, so a scenario's new sites too: see `study_with`.
     """
     if plan is None or plan == study.current.plan:
-        return _own_units(study.current.plan, study.region)
-    return plan.roster or renamed(_own_units(plan, study.region), roster_of(study), study.region)
+        return own_units(study.current.plan, study.region)
+    if plan.roster:
+        return plan.roster
+    # A plan in counts is one of ambulances.
+    types, today = study.unit_types, roster_of(study)
+    alike = [unit for unit in today if type_index(types, unit.type) == main_type(types)]
+    return renamed(own_units(plan, study.region), alike or today, study.region)
 
 
 def study_with(study: Study, *scenarios: Scenario) -> Study:
@@ -49,7 +55,7 @@ def renamed(units: Sequence[Unit], today: Sequence[Unit], region: Region) -> tup
     )
 
 
-def _own_units(plan: Plan, region: Region) -> tuple[Unit, ...]:
+def own_units(plan: Plan, region: Region) -> tuple[Unit, ...]:
     if plan.roster:
         return plan.roster
     seats = seating(plan, region)

@@ -1,22 +1,31 @@
 """The study file: its tables and keys, with their defaults and limits."""
 
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from difflib import get_close_matches
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationError,
+)
 
 from emscore.io.files import File
 from emscore.model.errors import InputError
-from emscore.model.limits import MOST_UNITS
+from emscore.model.limits import MOST_PRIORITIES, MOST_UNIT_TYPES, MOST_UNITS
 from emscore.model.standard import Clock, Standard
+from emscore.model.unit_types import ONE_TYPE, UnitType, checked_types, stop_named
 
 Texts = Annotated[
     list[str], BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
 ]
 Minutes = Annotated[float, Field(ge=0, le=24 * 60)]
+Priority = Annotated[int, Field(ge=1, le=MOST_PRIORITIES)]
 Speed = Annotated[float, Field(ge=0.1, le=10)]
 
 
@@ -48,7 +57,8 @@ class PlaceSettings(Section):
 class TravelSettings(Section):
     matrix: str | None = None
     roads: str | None = None
-    return_speed: float = Field(default=0.9, gt=0, le=2)
+    return_speed: float | None = Field(default=None, gt=0, le=2)
+    """By default the fitted speed without sirens."""
     speed_kph: float = Field(default=60.0, ge=5, le=300)
     acceleration_kph_per_min: float = Field(default=40.0, ge=1)
     detour: float = Field(default=1.35, ge=1, le=5)
@@ -61,6 +71,8 @@ class CalibrationValues(Section):
     speed_by_time_of_day: tuple[Speed, ...] | None = Field(default=None, min_length=4, max_length=4)
     spread: float | None = Field(default=None, ge=0, le=1)
     transport_delay_min: float | None = Field(default=None, ge=-120, le=240)
+    speed_by_type: tuple[Speed, ...] | None = None
+    delay_by_type: tuple[Annotated[float, Field(ge=0, le=60)], ...] | None = None
 
     @property
     def given(self) -> dict[str, Any]:
@@ -77,7 +89,7 @@ class CalibrationSettings(CalibrationValues):
 
 
 class HoldSettings(Section):
-    priority: int = Field(ge=1)
+    priority: Priority
     free: int = Field(ge=0, le=MOST_UNITS)
 
 
@@ -88,6 +100,7 @@ class OperationSettings(Section):
     break_after_hours: float = Field(default=5.5, ge=0.5, le=24)
     divert: bool = False
     hold: list[HoldSettings] = []
+    day_spread: float | None = Field(default=None, ge=0, le=1)
     dispatch_min: Minutes = 1.0
     turnout_min: Minutes = 1.0
     scene_min: Minutes = 45.0
@@ -99,9 +112,18 @@ class StandardSettings(Section):
     statistic: Literal["share", "mean"] = "share"
     priority: int | None = None
     clock: Clock = "received"
+    stops_at: str | None = None
 
-    def standard(self) -> Standard:
-        return Standard(**self.model_dump())
+    def standard(self, types: Sequence[UnitType]) -> Standard:
+        stops_at = stop_named(types, self.stops_at)
+        return Standard(**self.model_dump(exclude={"stops_at"}), stops_at=stops_at)
+
+
+class UnitTypeSettings(Section):
+    name: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=60)]
+    codes: Texts = []
+    transports: bool = True
+    priorities: list[Priority] = []
 
 
 class ShiftSettings(Section):
@@ -128,10 +150,19 @@ class StudySettings(Section):
     travel: TravelSettings = TravelSettings()
     calibration: CalibrationSettings = CalibrationSettings()
     operations: OperationSettings = OperationSettings()
+    unit_types: list[UnitTypeSettings] = Field(default=[], max_length=MOST_UNIT_TYPES)
     standards: list[StandardSettings] = []
     shifts: list[ShiftSettings] = []
     """Today's plan, in place of the bases' units."""
     fleet: FleetSettings = FleetSettings()
+
+    @property
+    def types(self) -> tuple[UnitType, ...]:
+        listed = (
+            UnitType(each.name, tuple(each.codes), each.transports, tuple(each.priorities))
+            for each in self.unit_types
+        )
+        return checked_types(tuple(listed) or ONE_TYPE)
 
     @property
     def file_names(self) -> list[str]:

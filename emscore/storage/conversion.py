@@ -51,7 +51,7 @@ def plan_document(plan: Plan) -> Document:
 
 def conditions_document(conditions: Conditions) -> Document:
     sites = _each(conditions.new_sites, plan_1.Site)
-    return fields_of(conditions, plan_1.Conditions, new_sites=sites)
+    return fields_of(conditions, plan_2.Conditions, new_sites=sites)
 
 
 def scenario_document(scenario: Scenario) -> Document:
@@ -94,7 +94,7 @@ def live_shift(stored: plan_2.Shift) -> Shift:
     return Shift(**dict(stored))
 
 
-def live_conditions(stored: plan_1.Conditions) -> Conditions:
+def live_conditions(stored: plan_2.Conditions) -> Conditions:
     sites = tuple(Site(**dict(site)) for site in stored.new_sites)
     return Conditions(**values_of(stored, new_sites=sites))
 

@@ -25,7 +25,7 @@ from emscore.model.region import BaseStatus
 from emscore.storage.conversion import fields_of, live_shift, values_of
 from emscore.storage.formats import plan_2, study_2
 from emscore.storage.formats.study_1 import FileNotes
-from emscore.storage.parquet import from_parquet, to_parquet
+from emscore.storage.parquet import Layout, from_parquet, to_parquet
 from emscore.storage.versions import compact_json
 
 _TEXTS = ("id", "zone", "priority", "unit", "station", "hospital", "received_as_written")
@@ -58,15 +58,20 @@ _OUTLINE = TypeAdapter(Annotated[list[_Polygon], Field(min_length=1, fail_fast=T
 
 
 def log_bytes(log: FileRows) -> bytes:
-    rows = log.rows[list(_LOG)].copy()
+    layout = _log_layout(log.columns)
+    rows = log.rows[list(layout)].copy()
     # Where a row's cells have slipped, a name or an address may sit in a column that is in use.
     dated = rows[["id", "received", "clock", "dispatched"]].copy()
     borrow_received(dated)
     may_borrow = (rows["received_as_written"] == "") & rows["dispatched"].notna()
     slipped = rows["overlong"] | (dated["received"].isna() & ~may_borrow)
-    rows.loc[slipped, list(_TEXTS)] = ""
+    rows.loc[slipped, [name for name in (*_TEXTS, "unit_type") if name in layout]] = ""
     rows.loc[slipped, [name for name in _NUMBERS if name not in _TIMES]] = np.nan
-    return to_parquet(rows, _LOG)
+    return to_parquet(rows, layout)
+
+
+def _log_layout(columns: Mapping[str, str]) -> Layout:
+    return _LOG | ({"unit_type": pa.string()} if "unit_type" in columns else {})
 
 
 def log_notes(log: FileRows) -> FileNotes:
@@ -88,7 +93,8 @@ def log_notes(log: FileRows) -> FileNotes:
 
 
 def read_log(data: bytes, notes: FileNotes) -> FileRows:
-    rows = from_parquet(data, _LOG, MOST_ROWS)
+    rows = from_parquet(data, _log_layout(notes.columns), MOST_ROWS)
+    rows["unit_type"] = rows.get("unit_type", "")
     times = rows[_TIMES]
     clock_is_near = (rows["clock"] - rows["received"]).abs() < 86_400
     _refuse(

@@ -44,7 +44,7 @@ def plan_csv(plan: Plan) -> bytes:
     """Counts per base where they say it all, and otherwise the roster."""
     if (plan.dispatch, plan.redeployment) != ("nearest", "home"):
         raise InputError("A CSV cannot hold this plan's rules. Save it as .json.")
-    if not plan.periods and all(unit.hours == WEEK_HOURS for unit in plan.roster):
+    if not plan.periods and all(unit.hours == WEEK_HOURS and not unit.type for unit in plan.roster):
         return csv_bytes(pd.DataFrame(plan_document(plan)["postings"]))
     if not plan.roster:
         raise InputError("A CSV cannot hold this plan's periods. Save it as .json.")

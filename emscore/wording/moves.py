@@ -37,6 +37,10 @@ def instruction(change: UnitChange, names: Mapping[str, str]) -> str:
     # "Move 54" would read as a number of ambulances.
     name = f"unit {change.call_sign}" if change.call_sign.isdigit() else change.call_sign
     before, after = change.before, change.after
+    if before and after and after.type and before.type.casefold() != after.type.casefold():
+        if before.duties == after.duties:
+            return f"Make {name} a unit of the type {after.type}."
+        name = f"{name} (now {after.type})"
     if transfers := change.transfers:
         return " ".join(_transfer(name, each, names) for each in transfers)
     if before and after:
@@ -44,7 +48,7 @@ def instruction(change: UnitChange, names: Mapping[str, str]) -> str:
     if before:
         return f"Withdraw {name}, {_work(before, names)}."
     assert after is not None
-    return f"Add {name}, {_work(after, names)}."
+    return f"Add {name}{f' ({after.type})' * bool(after.type)}, {_work(after, names)}."
 
 
 def when_text(shifts: Sequence[Shift]) -> str:

@@ -147,7 +147,7 @@ class Workspace:
         files = (
             [sources.files[name] for name in settings.incidents.files] if settings.incidents else []
         )
-        key = (settings.incidents, settings.crs, settings.timezone, files)
+        key = (settings.incidents, settings.crs, settings.timezone, settings.unit_types, files)
         if key != self._imported[0]:
             self._imported = (key, sources.import_log(table_of))
         return self._imported[1]

@@ -37,10 +37,11 @@ def test_a_unit_driving_home_is_sent_from_the_nearest_zone():
     assert responses(calls, plan_of(1), dispatch_en_route=False) == [40, 130 + 40 - 72]
 
 
-def test_without_positions_it_is_at_the_nearer_end_of_its_drive():
-    region = make_region(LINE.minutes, [0])
-    assert responses(make_calls([0, 72], zone=4), plan_of(1), region) == [40, 0]
-    assert responses(make_calls([0, 95], zone=4), plan_of(1), region) == [40, 40]
+@pytest.mark.parametrize(("minute", "zone"), [(72, 4), (72, 0), (95, 4), (95, 0)])
+def test_without_positions_it_is_as_far_along_its_drive_as_it_has_come(minute, zone):
+    region, at_zone = make_region(LINE.minutes, [0]), 4 - (minute - 50) / 20
+    found = responses(make_calls([0, minute], zone=[4, zone]), plan_of(1), region)
+    assert found == pytest.approx([40, 10 * abs(at_zone - zone)])
 
 
 def test_the_queue_goes_by_priority_then_age():

@@ -122,6 +122,7 @@ INCIDENT_WORDS = {
         rf"(unit|vehicle|veh|ambulance|resource|apparatus|medic) ?({_ID}|name|code)?$",
         r"\bcall sign\b|\bradio name\b|^(unid|fahrzeug|funkrufname|voertuig|roepnummer|vehicule)$",
     ],
+    "unit_type": [r"^(unit|vehicle|apparatus|resource) (type|class)"],
     "station": [
         r"^(home |start |starting |from |responding |origin |unit |deployed from )?"
         rf"(station|base|post(?! code)|wache|standplaats)( {_ID}| name| code)?$"

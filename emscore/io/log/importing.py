@@ -8,11 +8,12 @@ import pandas as pd
 
 from emscore.io.log import screening
 from emscore.io.log.incidents import borrow_received, merge_units, number_incidents
-from emscore.io.log.misreads import doubt_positions, priorities_seem_reversed
+from emscore.io.log.misreads import ALL_AMBULANCES, doubt_positions, priorities_seem_reversed
 from emscore.io.log.priorities import guess_priorities, is_known_code, listed_priorities
 from emscore.io.log.rows import FileRows, parse_rows
 from emscore.io.log.screening import in_use, set_aside
 from emscore.io.log.table import log_table
+from emscore.io.log.unit_types import number_types
 from emscore.io.settings import IncidentSettings
 from emscore.io.tables.columns import find_header
 from emscore.io.tables.delimited import SHORTEN
@@ -21,8 +22,10 @@ from emscore.io.times.timestamps import DateOrderError
 from emscore.model.arrays import Bools
 from emscore.model.errors import InputError, counted, some_of
 from emscore.model.limits import MOST_PRIORITIES, MOST_ROWS, check_limit
+from emscore.model.unit_types import ONE_TYPE, UnitType
 
 _COPIES = (screening.SUPERSEDED, screening.REPEATED, screening.RESTATED)
+_OF_THE_INCIDENT = ["id", "received", "clock", "priority", "lat", "lon", "zone"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +86,17 @@ class ImportedLog:
         _require_some(rows)
         return replace(self, incidents=self.incidents[~incidents], rows=rows)
 
+    def of_type(self, need: int) -> "ImportedLog":
+        """As if only that type of unit had gone, and only to the incidents that it went to."""
+        if (used := in_use(self.rows) & (self.rows["need"] == need)).sum() == len(self.used):
+            return self
+        rows = self.rows.copy(deep=False)
+        set_aside(rows, ~used, "Another type of unit")
+        own, _ = merge_units(rows, used.to_numpy())
+        shared = self.incidents.loc[self.incidents.index.isin(own.index), _OF_THE_INCIDENT]
+        incidents = shared.join(own.drop(columns=_OF_THE_INCIDENT))
+        return replace(self, incidents=incidents, rows=rows)
+
     def placed(self) -> "ImportedLog":
         """For use with no zones file: without the incidents that have a zone but no position."""
         return self.without(
@@ -96,6 +110,7 @@ def import_log(
     settings: IncidentSettings,
     crs: str | None = None,
     timezone: str | None = None,
+    types: Sequence[UnitType] = ONE_TYPE,
 ) -> ImportedLog:
     """Where the tables overlap, the later one wins. A saved study gives rows already parsed."""
     fresh = [log_table(table, settings) for table in tables if isinstance(table, Table)]
@@ -121,6 +136,9 @@ def import_log(
     screening.screen_dates(rows)
     warnings += screening.screen_positions(rows)
     priorities, assumptions = _number_priorities(rows, settings, warnings)
+    number_types(rows, types)
+    if (rows["need"] >= 0).any():
+        warnings = [each for each in warnings if ALL_AMBULANCES not in each]
     screening.screen_restated(rows)
     _require_some(rows)
     incidents, notes = merge_units(rows, in_use(rows))

@@ -6,12 +6,18 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from emscore.io.log.headers import INCIDENT_WORDS
 from emscore.io.tables.columns import STAGES, match_columns
 from emscore.io.tables.reading import Table
 from emscore.io.times.timestamps import DAY_S
 from emscore.model.errors import some_of
 
 _ENOUGH = 30
+
+ALL_AMBULANCES = (
+    "every row is taken as an ambulance. If some are not, keep only the ambulances with a row "
+    "filter, or list the types of unit."
+)
 
 
 def doubt_unit_types(table: Table) -> list[str]:
@@ -21,15 +27,13 @@ def doubt_unit_types(table: Table) -> list[str]:
         return []
     return [
         f"{table.name}: {header!r} lists {some_of(table.cells[header].value_counts().index)}, and "
-        "every row is taken as an ambulance. If some are not, keep only the ambulances with a row "
-        "filter."
+        + ALL_AMBULANCES
     ]
 
 
 def unit_type_column(table: Table) -> str | None:
     """The column that tells several kinds of unit apart, if there is one."""
-    patterns = {"type": [r"^(unit|vehicle|apparatus|resource) (type|class)"]}
-    header = match_columns(table, patterns).get("type")
+    header = match_columns(table, {"type": INCIDENT_WORDS["unit_type"]}).get("type")
     return header if header and len(set(table.cells[header].unique()) - {""}) > 1 else None
 
 

@@ -16,7 +16,7 @@ from emscore.io.times.timeline import moments, time_zone
 from emscore.io.times.timestamps import parse_stamps
 from emscore.model.errors import InputError, counted, some_of
 
-_TEXT_FIELDS = ("id", "zone", "priority", "unit", "station", "hospital")
+_TEXT_FIELDS = ("id", "zone", "priority", "unit", "unit_type", "station", "hospital")
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,7 @@ def parse_rows(
     rows["filtered"] = _filter_reasons(table, settings)
 
     warnings += [*table.notes, *notes, *doubt_times(table.name, rows, columns)]
-    warnings += [] if settings.keep else doubt_unit_types(table)
+    warnings += [] if settings.keep or "unit_type" in settings.columns else doubt_unit_types(table)
     if "id" in columns and "id" not in settings.columns:
         warnings += _mend_ids(rows, f"{table.name}: {columns['id']!r}")
     return FileRows(

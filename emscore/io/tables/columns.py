@@ -34,6 +34,7 @@ FIELD_LABELS = {
     "zone": "Zone",
     "priority": "Priority",
     "unit": "Unit",
+    "unit_type": "Type of unit",
     "station": "Starting station",
     "hospital": "Hospital",
     "scene_min": "Minutes on scene",

@@ -8,6 +8,8 @@ from emscore.simulation.kernel.compiled import step
 from emscore.simulation.kernel.network import Network
 
 _MOST_STRAY_MIN = 1.5
+# At this weight a real road matrix gives the same results with its positions as without them.
+_STRAIGHTNESS = 0.7
 
 
 @step
@@ -23,10 +25,11 @@ def way_to(network: Network, unit: Any, now: float, node: int) -> tuple[int, flo
 def _way_by_matrix(
     network: Network, origin: int, destination: int, done: float, node: int
 ) -> tuple[int, float]:
-    """With no positions, by Stewart's theorem, taking the three drives for a triangle's sides.
+    """With no positions, from the drives a and b from the two ends, and the whole drive c.
 
-    For a unit that is `done` of the way along the side c, d² = (1 - done) a² + done b² -
-    done (1 - done) c². It counts as setting out from the farther end, so it never gains ground.
+    In a straight line, by Stewart's theorem, d² = (1 - done) a² + done b² - done (1 - done) c².
+    Roads are not straight, so d is drawn towards (1 - done) a + done b. The unit counts as setting
+    out from the farther end, and so never gains ground.
     """
     minutes_to = network.minutes_to
     delay = min(minutes_to[node, node], minutes_to[destination, destination])
@@ -34,7 +37,9 @@ def _way_by_matrix(
     c = minutes_to[destination, origin] - delay
     squared = (1 - done) * a**2 + done * b**2 - done * (1 - done) * c**2
     least = max(a - done * c, b - (1 - done) * c, 0.0)
-    return (origin if a >= b else destination), float(delay + np.sqrt(max(squared, least**2)))
+    straight, by_the_ends = np.sqrt(max(squared, least**2)), (1 - done) * a + done * b
+    minutes = delay + _STRAIGHTNESS * straight + (1 - _STRAIGHTNESS) * by_the_ends
+    return (origin if a >= b else destination), float(minutes)
 
 
 @step

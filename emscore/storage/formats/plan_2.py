@@ -1,4 +1,4 @@
-"""Plans and scenarios, version 2: a plan may name its units."""
+"""Plans and scenarios, version 2: named units, and conditions that change the ways of working."""
 
 from typing import Literal
 
@@ -29,8 +29,18 @@ class PlanFile(Plan):
     version: Literal[2]
 
 
+class Conditions(plan_1.Conditions):
+    extra_day_spread: float = 0.0
+    break_min: float | None = None
+    break_after_hours: float | None = None
+    divert: bool | None = None
+    hold: tuple[tuple[int, int], ...] | None = None
+    return_speed: float | None = None
+
+
 class Scenario(plan_1.Scenario):
     plan: Plan
+    conditions: Conditions = Conditions()
 
 
 def upgrade(old: plan_1.PlanFile) -> PlanFile:

@@ -1,4 +1,4 @@
-"""study.json and roster.json, version 2: plans may name their units, and a study have a roster."""
+"""study.json and roster.json, version 2: named units and their types, and ways of working."""
 
 from typing import Literal
 
@@ -21,10 +21,40 @@ class Operations(study_1.Operations):
     break_after_hours: float = 5.5
     divert: bool = False
     hold: tuple[Hold, ...] = ()
+    day_spread: float | None = None
+
+
+class Travel(study_1.Travel):
+    return_speed: float | None = None  # type: ignore[assignment]
+
+
+class CalibrationValues(study_1.CalibrationValues):
+    speed_by_type: tuple[float, ...] | None = None
+    delay_by_type: tuple[float, ...] | None = None
+
+
+class Calibration(CalibrationValues):
+    fit: bool | None = None
+    fitted: CalibrationValues | None = None
+
+
+class UnitType(Record):
+    name: str
+    codes: tuple[str, ...] = ()
+    transports: bool = True
+    priorities: tuple[int, ...] = ()
+
+
+class Standard(study_1.Standard):
+    stops_at: str | None = None
 
 
 class Settings(study_1.Settings):
+    travel: Travel = Travel()
+    calibration: Calibration = Calibration()  # type: ignore[assignment]
     operations: Operations = Operations()
+    unit_types: tuple[UnitType, ...] = ()
+    standards: tuple[Standard, ...] = ()
     fleet: Fleet = Fleet()
 
 
@@ -59,5 +89,5 @@ class Roster(Record):
 
 
 def upgrade(old: study_1.Manifest) -> Manifest:
-    """There is no roster, and every plan stays in counts."""
+    """There is no roster, every plan stays in counts, and the return speed stays as stored."""
     return Manifest.model_validate(old.model_dump() | {"version": 2})

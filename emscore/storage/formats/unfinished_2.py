@@ -3,8 +3,7 @@
 from typing import Literal
 
 from emscore.storage.formats import unfinished_1
-from emscore.storage.formats.plan_1 import Conditions
-from emscore.storage.formats.plan_2 import Plan, Scenario
+from emscore.storage.formats.plan_2 import Conditions, Plan, Scenario
 from emscore.storage.formats.record import Record
 
 

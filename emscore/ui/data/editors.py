@@ -186,7 +186,7 @@ def edit_operations(workspace: Workspace) -> None:
         )
         left, middle, right = st.columns(3, gap="large")
         given = bool(travel.matrix or travel.roads)
-        driving = {
+        driving: dict[str, float | None] = {
             "speed_kph": left.number_input(
                 "Cruising speed with sirens (km/h)",
                 5.0,
@@ -207,8 +207,9 @@ def edit_operations(workspace: Workspace) -> None:
                 "Speed back to base, as a share of that with sirens",
                 0.01,
                 2.0,
-                max(0.01, travel.return_speed),
+                travel.return_speed and max(0.01, travel.return_speed),
                 0.05,
+                placeholder="As the log shows without sirens",
             ),
         }
         stand_ins = {

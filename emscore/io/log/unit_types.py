@@ -1,0 +1,34 @@
+"""Which of the study's types of unit each row of the log is of."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from emscore.io.log.screening import in_use, set_aside
+from emscore.io.tables.values import plain_code
+from emscore.model.unit_types import ANY_AMBULANCE, UnitType, main_type
+
+
+def number_types(rows: pd.DataFrame, types: Sequence[UnitType]) -> None:
+    """Adds `need`, and sets aside the rows that no unit of the study could take."""
+    rows["need"] = ANY_AMBULANCE
+    if not any(each.codes for each in types) and len(types) == 1:
+        return
+    written, main = rows["unit_type"], main_type(types)
+    if (written == "").all():
+        return
+    known = {plain_code(word): index for index, each in enumerate(types) for word in each.words}
+    # A main type with no codes of its own takes whatever the others leave.
+    unlisted = ANY_AMBULANCE if types[main].codes else main
+    numbers = {each: known.get(plain_code(each), unlisted) for each in written.unique()}
+    rows["need"] = written.map(numbers | {"": main}).astype("int64")
+    set_aside(rows, rows["need"] < 0, "Unit type '" + written + "' is not among those listed")
+    is_sent = in_use(rows)
+    for index, each in enumerate(types):
+        if not each.transports:
+            is_sent = is_sent & ((rows["need"] != index) | each.goes_to(rows["level"].to_numpy()))
+    set_aside(
+        rows,
+        ~rows["incident"].isin(rows["incident"][is_sent]),
+        "Only a first responder went, of a type that is not sent to this priority",
+    )
