@@ -53,7 +53,7 @@ def minutes(name, ours, theirs):
 
 
 def on_time(*pair):
-    return share("On time", *(each.overall["on_time"] for each in pair))
+    return share("On time", *(each.overall("on_time") for each in pair))
 
 
 def priority_1(*pair):
@@ -62,7 +62,7 @@ def priority_1(*pair):
 
 
 def mean_response(*pair):
-    return minutes("Mean response", *(each.overall["mean_min"] for each in pair))
+    return minutes("Mean response", *(each.overall("mean_min") for each in pair))
 
 
 def alpha_response(*pair):
@@ -74,7 +74,7 @@ def alpha_response(*pair):
 
 
 def late_calls(*pair):
-    ours, theirs = (each.overall["on_time"] for each in pair)
+    ours, theirs = (each.overall("on_time") for each in pair)
     cut = Measure(
         1 - (1 - ours.value) / (1 - theirs.value),
         1 - (1 - ours.resampled) / (1 - theirs.resampled),

@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from emscore.model.arrays import Floats
-from emscore.simulation.evaluator import Outcome
-from emscore.simulation.kernel.state import CLEARED, OFF_DUTY, TO_BASE, Records
+from emscore.simulation.kernel.state import Records
 from emscore.simulation.trials import Replication
 
 
@@ -29,22 +28,3 @@ def measured_hours(part: Replication, start_min: Floats, end_min: Floats) -> Flo
     hours_before = (np.arange(len(edges_min)) + 1) // 2
     hours: Floats = np.interp(end_min, edges_min, hours_before)
     return hours - np.interp(start_min, edges_min, hours_before)
-
-
-def crew_figures(outcome: Outcome) -> dict[str, float]:
-    """Per 12 hours on duty: minutes driving to a base, moves to another base, and minutes away."""
-    totals = np.zeros(4)
-    for part, _, stretches in outcome.replayed():
-        table = activities(stretches)
-        start_min, stage = table["start_min"].to_numpy(), table["stage"]
-        hours = measured_hours(part, start_min, table["end_min"].to_numpy())
-        is_away = (stage < CLEARED) & (table["base"] != table["home"])
-        is_measured = measured_hours(part, start_min, start_min + 1e-3) > 0
-        totals += [
-            60 * hours[stage == TO_BASE].sum(),
-            (is_measured & is_away & (stage == TO_BASE)).sum(),
-            60 * hours[is_away].sum(),
-            hours[stage != OFF_DUTY].sum(),
-        ]
-    driving_min, moves, away_min = (12 * totals[:3] / totals[3]).tolist()
-    return {"driving_min": driving_min, "moves": moves, "away_min": away_min}

@@ -1,19 +1,21 @@
 """Scenarios set against the first of them, on the same calls and the same random draws."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 import pandas as pd
 
 from emscore.analysis.intervals import Estimate
-from emscore.analysis.metrics import Grouping
-from emscore.analysis.results import Simulation, as_scenario, metrics_of, run_trial
+from emscore.analysis.metrics import Figure, Grouping
+from emscore.analysis.results import Simulation, as_scenario, metrics_of, run_trial, stated_of
 from emscore.model.errors import InputError
 from emscore.model.plan import DEFAULT_PLAN, RETURNING_HOME, TODAYS_PLAN, Plan, Scenario
 from emscore.model.progress import Progress
 from emscore.model.study import Study
 from emscore.simulation.trials import choose_trial
+
+_MATERIAL_SHARE = 0.05
 
 
 class Difference:
@@ -23,8 +25,8 @@ class Difference:
         self.baseline, self.other = baseline, other
         self._before, self._after = metrics_of(baseline), metrics_of(other)
 
-    def _overall(self, name: str) -> Estimate:
-        return self._after.overall[name].minus(self._before.overall[name]).estimate
+    def _overall(self, name: Figure) -> Estimate:
+        return self._after.overall(name).minus(self._before.overall(name)).estimate
 
     @property
     def on_time(self) -> Estimate:
@@ -57,13 +59,11 @@ class Difference:
 
     def by(self, grouping: Grouping) -> pd.DataFrame:
         """The change in the share on time, with its interval, in each group that has calls."""
-        before, _ = self._before.groups(grouping)
-        after, labels = self._after.groups(grouping)
-        rows = []
-        for index in np.intersect1d(before, after):
-            share = self._after.on_time_among(after == index)
-            change = share.minus(self._before.on_time_among(before == index)).estimate
-            rows.append((labels[index], share.share_of, change.value, change.low, change.high))
+        before, after = self._before.on_time_by(grouping), self._after.on_time_by(grouping)
+        labels, rows = self._after.groups(grouping)[1], []
+        for index in sorted(before.keys() & after.keys()):
+            change = after[index].minus(before[index]).estimate
+            rows.append((labels[index], after[index].share_of, *astuple(change)))
         table = pd.DataFrame(rows, columns=[grouping, "calls", "on_time", "low", "high"])
         return table.astype({"low": float, "high": float})
 
@@ -114,6 +114,23 @@ class Difference:
         )
 
 
+def slower_priorities(difference: Difference) -> dict[int, tuple[float, float]]:
+    """Those that clearly and materially lose, with or without a standard.
+
+    For each, the 90th percentile from the call, before and after.
+    """
+    sides = difference.baseline, difference.other
+    before, after = (metrics_of(each).p90_by_priority for each in sides)
+    slower = {}
+    for level in sorted(before.keys() & after.keys()):
+        change = after[level].minus(before[level]).estimate
+        is_clear = change.value == np.inf or (change.low is not None and change.low > 0)
+        if is_clear and change.value > _MATERIAL_SHARE * before[level].value:
+            was, will_be = (stated_of(each).p90_by_priority[level].value for each in sides)
+            slower[level] = was, will_be
+    return slower
+
+
 def two_digits(calls: float) -> float:
     """More digits would claim more than a simulation knows."""
     return float(f"{calls:.2g}")
@@ -135,12 +152,13 @@ class Comparison:
         return tuple(Difference(self.simulations[0], other) for other in self.simulations[1:])
 
 
-def compare(
+def compare(  # noqa: PLR0913
     study: Study,
     plans: Sequence[Plan | Scenario],
     *,
     replay: bool = False,
     days: int | None = None,
+    expected: bool = False,
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Comparison:
@@ -148,7 +166,7 @@ def compare(
     if len(plans) < 2:
         raise InputError("A comparison needs two plans or more. Add another.")
     trial, progress = (
-        choose_trial(study, replay=replay, days=days, seed=seed),
+        choose_trial(study, replay=replay, days=days, seed=seed, expected=expected),
         progress or Progress(),
     )
     return Comparison(

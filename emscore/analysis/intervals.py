@@ -1,17 +1,23 @@
 """95% intervals by resampling whole days, because calls close in time share their luck.
 
+Many days built from a few real ones know no more than those do. So there it is the real calls that
+are resampled, each with all its repeats, and the doubt about how busy a day is comes on top.
 Figures taken over the same days use the same resamples, so their differences are paired.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
 
 from emscore.model.arrays import Floats, Ints
+from emscore.simulation.responses import Responses
+from emscore.simulation.trials import Evidence
 
 _RESAMPLES = 1000
 _FEWEST_BLOCKS, _MOST_BLOCKS = 3, 200
+_STEADY_BLOCKS, _LOAD_BLOCKS, _SMALL_SHIFT = 28, 14, 0.1
 _PERCENTILE_BINS = 400
 _Z = 1.959964
 
@@ -61,45 +67,108 @@ class Measure:
         return Estimate(self.value, low, high)
 
 
+class _Blocks(NamedTuple):
+    """Each call's block, and the blocks' weights in each resample."""
+
+    of_call: Ints
+    weights: Floats
+    gain: float = 1.0
+    """On what the weights change, where they stand for a larger change in the same direction."""
+
+    @classmethod
+    def resampled(cls, of_call: Ints, count: int) -> "_Blocks":
+        draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
+        return cls(of_call, draws.astype(float))
+
+
 class Resampler:
     """Measures values given per call, in which NaN marks a call that does not count."""
 
     def __init__(self, day: Ints, hours: Ints) -> None:
         days = np.unique(hours // 24)
-        self._blocks = min(len(days), _MOST_BLOCKS)
+        count = min(len(days), _MOST_BLOCKS)
         index = np.searchsorted(days, day).clip(max=len(days) - 1)
-        self._block = index * self._blocks // len(days)
-        chances = np.full(self._blocks, 1 / self._blocks)
-        draws = np.random.default_rng(0).multinomial(self._blocks, chances, _RESAMPLES)
-        self._weights = draws.astype(float)
+        self._blockings = [_Blocks.resampled(index * count // len(days), count)]
 
-    def share(self, ones: Floats) -> Measure:
-        mean = self.mean(ones)
-        return Measure(mean.value, mean.resampled, mean.blocks, int(np.isfinite(ones).sum()))
+    @classmethod
+    def of(cls, responses: Responses) -> "Resampler":
+        calls, evidence = responses.calls, responses.evidence
+        resampler = cls(calls.day, responses.hours)
+        if evidence is not None:
+            day = calls.day - responses.hours[0] // 24
+            resampler._blockings = [_by_source(calls.source, evidence), _by_load(day, evidence)]
+        return resampler
 
-    def mean(self, values: Floats) -> Measure:
-        """Of the finite values."""
-        known = np.isfinite(values)
-        counts = np.bincount(self._block[known], minlength=self._blocks)
-        sums = np.bincount(self._block[known], values[known], minlength=self._blocks)
+    def share(self, ones: Floats, among: Ints | None = None) -> Measure:
+        counted = np.isfinite(ones if among is None else ones[among])
+        return replace(self.mean(ones, among), share_of=int(counted.sum()))
+
+    def mean(self, values: Floats, among: Ints | None = None) -> Measure:
+        """Of the finite values, in these rows or in all."""
+        rows = np.flatnonzero(np.isfinite(values if among is None else values[among]))
+        rows = rows if among is None else among[rows]
+        known, by_blocking = values[rows], []
         with np.errstate(invalid="ignore"):
-            resampled = (self._weights @ sums) / (self._weights @ counts)
-            return Measure(float(sums.sum() / counts.sum()), resampled, int((counts > 0).sum()))
+            for of_call, weights, _ in self._blockings:
+                counts = np.bincount(of_call[rows], minlength=weights.shape[1])
+                sums = np.bincount(of_call[rows], known, minlength=weights.shape[1])
+                by_blocking.append((weights @ sums) / (weights @ counts))
+            return self._measure(float(sums.sum() / counts.sum()), by_blocking, rows)
 
     def percentile(self, values: Floats, share: float) -> Measure:
-        known = ~np.isnan(values)
-        if not known.any():
+        rows = np.flatnonzero(~np.isnan(values))
+        if not len(rows):
             return self.mean(values)
-        order = np.argsort(values[known])
-        ranked, block = values[known][order], self._block[known][order]
-        bins = min(_PERCENTILE_BINS, len(ranked))
-        counts = np.zeros((self._blocks, bins))
-        np.add.at(counts, (block, np.arange(len(ranked)) * bins // len(ranked)), 1)
-        below = np.cumsum(self._weights @ counts, axis=1)
-        reached = (below >= share * below[:, -1:]).argmax(axis=1)
-        middles = ranked[((np.arange(bins) + 0.5) * len(ranked) / bins).astype(int)]
-        resampled = np.where(below[:, -1] > 0, middles[reached], np.nan)
-        return Measure(percentile(ranked, share), resampled, len(np.unique(block)))
+        rows = rows[np.argsort(values[rows])]
+        ranked, bins, by_blocking = values[rows], min(_PERCENTILE_BINS, len(rows)), []
+        bin_of = np.arange(len(rows)) * bins // len(rows)
+        for of_call, weights, _ in self._blockings:
+            counts = np.bincount(of_call[rows] * bins + bin_of, minlength=weights.shape[1] * bins)
+            below = np.cumsum(weights @ counts.reshape(-1, bins), axis=1)
+            reached = (below >= share * below[:, -1:]).argmax(axis=1)
+            # Among many calls a figure moves by less than a bin, so it is found within its bin.
+            within = _part_of_bin(below, reached, share) if len(self._blockings) > 1 else 0.5
+            rank = ((reached + within) * len(rows) / bins).astype(int).clip(max=len(rows) - 1)
+            by_blocking.append(np.where(below[:, -1] > 0, ranked[rank], np.nan))
+        return self._measure(percentile(ranked, share), by_blocking, rows)
+
+    def _measure(self, value: float, by_blocking: list[Floats], rows: Ints) -> Measure:
+        resampled = by_blocking[0]
+        with np.errstate(invalid="ignore"):
+            for blocks, each in zip(self._blockings[1:], by_blocking[1:], strict=True):
+                resampled = resampled + blocks.gain * (each - value)
+        blocks_used = np.count_nonzero(np.bincount(self._blockings[0].of_call[rows]))
+        return Measure(value, resampled, int(blocks_used))
+
+
+def _part_of_bin(below: Floats, reached: Ints, share: float) -> Floats:
+    edges, row = np.pad(below, ((0, 0), (1, 0))), np.arange(len(below))
+    low, high = edges[row, reached], edges[row, reached + 1]
+    part: Floats = (share * below[:, -1] - low) / np.where(high > low, high - low, np.inf)
+    return part
+
+
+def _by_source(source: Ints, evidence: Evidence) -> _Blocks:
+    """The real calls by day. A few days are each dealt into parts, for a steadier interval."""
+    seen, days = evidence.demand.recorded, len(evidence.days)
+    parts = -(-_STEADY_BLOCKS // days) if days >= _FEWEST_BLOCKS else 1
+    block = np.searchsorted(evidence.days, seen.day) * parts + np.arange(len(seen)) % parts
+    count = min(days * parts, _MOST_BLOCKS)
+    of_source = np.zeros(seen.source.max() + 1, dtype=np.int64)
+    of_source[seen.source] = block * count // (days * parts)
+    return _Blocks.resampled(of_source[source], count)
+
+
+def _by_load(day: Ints, evidence: Evidence) -> _Blocks:
+    """The mean work of n days is in doubt by 1/√n of one day's spread.
+
+    Weighting the simulated days by 1 + z load/√n, for a normal z, shifts their mean by just that.
+    """
+    load = evidence.load
+    block = np.argsort(np.argsort(load)) * _LOAD_BLOCKS // len(load)
+    mean_load = np.bincount(block, load) / np.bincount(block)
+    shift = _SMALL_SHIFT * np.random.default_rng(1).standard_normal((_RESAMPLES, 1))
+    return _Blocks(block[day], 1 + shift * mean_load, len(evidence.days) ** -0.5 / _SMALL_SHIFT)
 
 
 def percentile(values: Floats, share: float) -> float:

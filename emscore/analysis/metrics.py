@@ -16,6 +16,7 @@ from emscore.model.study import Study
 from emscore.simulation.responses import Responses, within
 
 Grouping = Literal["priority", "district", "hour", "zone"]
+Figure = Literal["on_time", "mean_min", "median_min", "p90_min"]
 Verdict = Literal["met", "missed", "uncertain", "no calls"]
 NO_DISTRICT = "Outside every district"
 _YEAR_HOURS = 365.25 * 24
@@ -35,21 +36,40 @@ class Metrics:
 
     def __init__(self, study: Study, responses: Responses) -> None:
         self._study, self.responses = study, responses
-        self._resampler = Resampler(responses.calls.day, responses.hours)
+        self._resampler = Resampler.of(responses)
         self.minutes = responses.minutes["received"]
         self.on_time = responses.on_time(study.standards)
+        self._overall: dict[Figure, Measure] = {}
 
     @property
     def judged_per_year(self) -> float:
         return float(np.isfinite(self.on_time).sum() * _YEAR_HOURS / len(self.responses.hours))
 
+    @property
+    def repeats(self) -> float:
+        """How many of these calls stand for one of the log's."""
+        return self.responses.evidence.repeats if self.responses.evidence else 1.0
+
+    def overall(self, figure: Figure) -> Measure:
+        if figure not in self._overall:
+            resampler, shares = self._resampler, {"median_min": 0.5, "p90_min": 0.9}
+            self._overall[figure] = (
+                resampler.percentile(self.minutes, shares[figure])
+                if figure in shares
+                else resampler.share(self.on_time)
+                if figure == "on_time"
+                else resampler.mean(self.minutes)
+            )
+        return self._overall[figure]
+
     @cached_property
-    def overall(self) -> dict[str, Measure]:
+    def p90_by_priority(self) -> dict[int, Measure]:
+        priority = self.responses.calls.priority
         return {
-            "on_time": self._resampler.share(self.on_time),
-            "mean_min": self._resampler.mean(self.minutes),
-            "median_min": self._resampler.percentile(self.minutes, 0.5),
-            "p90_min": self._resampler.percentile(self.minutes, 0.9),
+            level: self._resampler.percentile(
+                np.where(priority == level, self.minutes, np.nan), 0.9
+            )
+            for level in np.flatnonzero(np.bincount(priority)).tolist()
         }
 
     def achieved(self, standard: Standard) -> Measure:
@@ -69,8 +89,34 @@ class Metrics:
             )
         return tuple(results)
 
-    def on_time_among(self, rows: Bools) -> Measure:
-        return self._resampler.share(np.where(rows, self.on_time, np.nan))
+    def on_time_in(self, grouping: Grouping, members: Bools) -> Measure:
+        """`members` marks some of the groups."""
+        return self._resampler.share(
+            self.on_time, np.flatnonzero(members[self.groups(grouping)[0]])
+        )
+
+    def on_time_by(self, grouping: Grouping) -> dict[int, Measure]:
+        """For each group that has calls, by its index."""
+        members = self._members(grouping).items()
+        return {index: self._resampler.share(self.on_time, rows) for index, rows in members}
+
+    def _members(self, grouping: Grouping) -> dict[int, Ints]:
+        group = self.groups(grouping)[0]
+        return dict(sorted(pd.Series(group).groupby(group).indices.items()))
+
+    def late_by_area(self, area: Ints) -> tuple[Floats, Floats]:
+        """The share late in each area, and how many of the log's calls that rests on.
+
+        `area` is that of each zone, or -1.
+        """
+        judged, size = np.isfinite(self.on_time), int(area.max(initial=0)) + 2
+        own = area[self.responses.calls.zone[judged]] + 1
+        calls = np.bincount(own, minlength=size)[1:]
+        late = np.bincount(own, 1 - self.on_time[judged], size)[1:]
+        return late / np.where(calls > 0, calls, np.nan), calls / self.repeats
+
+    def reached_by(self, standard: Standard, grid_min: Floats) -> Floats:
+        return self.responses.reached_by(standard, grid_min)
 
     def groups(self, grouping: Grouping) -> tuple[Ints, Sequence[object]]:
         """Each call's group, as an index into the groups' labels."""
@@ -87,11 +133,10 @@ class Metrics:
         raise InputError(f"Cannot group by {grouping!r}. Use priority, district, hour or zone.")
 
     def by(self, grouping: Grouping) -> pd.DataFrame:
-        group, labels = self.groups(grouping)
-        members = pd.Series(group).groupby(group).indices
+        labels = self.groups(grouping)[1]
         rows = [
             {grouping: labels[index], **_describe(self.minutes[rows], self.on_time[rows])}
-            for index, rows in sorted(members.items())
+            for index, rows in self._members(grouping).items()
         ]
         columns = [grouping, "calls", "on_time", "mean_min", "median_min", "p90_min"]
         return pd.DataFrame(rows, columns=columns)

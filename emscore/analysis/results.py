@@ -1,6 +1,7 @@
 """Simulation: how one scenario fared, as figures and tables."""
 
-from functools import cached_property
+from copy import copy
+from functools import cache, cached_property, partial
 from typing import Literal
 
 import numpy as np
@@ -8,12 +9,14 @@ import pandas as pd
 
 from emscore.analysis.intervals import Estimate
 from emscore.analysis.metrics import Grouping, Metrics, StandardResult
-from emscore.analysis.workload import amounts_of, workload
+from emscore.analysis.workload import CrewFigures, amounts_of, crews, workload
 from emscore.fleet.naming import roster_of
 from emscore.model.errors import InputError, counted
 from emscore.model.plan import Plan, Scenario
 from emscore.model.progress import Progress
+from emscore.model.standard import span_name
 from emscore.model.study import Study
+from emscore.model.unit_types import ANY_TYPE
 from emscore.simulation.evaluator import Evaluator, Outcome
 from emscore.simulation.kernel.state import NONE
 from emscore.simulation.trials import Trial, choose_trial
@@ -36,7 +39,10 @@ class Simulation:
     def __init__(self, study: Study, scenario: Scenario, outcome: Outcome) -> None:
         self.scenario = scenario
         self._study, self._outcome = study, outcome
-        self._metrics = Metrics(study, outcome.responses)
+        self._metrics = self._stated = Metrics(study, outcome.responses)
+        self._basis = f"Simulated on {self.description}"
+        # Shared with any restatement, as it takes a second run.
+        self._amounts = cache(partial(amounts_of, outcome))
 
     @property
     def description(self) -> str:
@@ -50,24 +56,24 @@ class Simulation:
     @property
     def on_time(self) -> Estimate:
         """The share of calls reached within the standard for their own priority."""
-        return self._metrics.overall["on_time"].estimate
+        return self._stated.overall("on_time").estimate
 
     @property
     def mean_min(self) -> Estimate:
         """Of the calls that were reached."""
-        return self._metrics.overall["mean_min"].estimate
+        return self._stated.overall("mean_min").estimate
 
     @property
     def median_min(self) -> Estimate:
-        return self._metrics.overall["median_min"].estimate
+        return self._stated.overall("median_min").estimate
 
     @property
     def p90_min(self) -> Estimate:
-        return self._metrics.overall["p90_min"].estimate
+        return self._stated.overall("p90_min").estimate
 
     @property
     def standards(self) -> tuple[StandardResult, ...]:
-        return self._metrics.standards
+        return self._stated.standards
 
     @property
     def waited(self) -> int:
@@ -92,21 +98,23 @@ class Simulation:
                 f"{self.scenario.name}: nobody reached {counted(self.lost, 'call')}. They count as "
                 "late in shares and percentiles, and are left out of means."
             )
+        further, types = self._outcome.further, self._study.unit_types
+        for kind in np.unique(further["type"][further["unit"] == NONE]).tolist():
+            found += [
+                f"{self.scenario.name}: some calls need a unit of the type {types[kind].name!r} "
+                "and never get one."
+            ] * types[kind].is_logged
         return tuple(found)
 
     def by(self, grouping: Grouping) -> pd.DataFrame:
         """Calls, share on time, mean, median and 90th percentile for each group that has calls."""
-        return self._metrics.by(grouping)
+        return self._stated.by(grouping)
 
     def workload(self, by: Literal["unit", "base"] = "unit") -> pd.DataFrame:
         """Calls, transports, hours on task, driving back and on duty, and both utilisations."""
         if by not in ("unit", "base"):
             raise InputError(f"Workload goes by unit or by base, not by {by!r}.")
-        return workload(self._amounts, self._study.region, self._call_signs, by)
-
-    @cached_property
-    def _amounts(self) -> pd.DataFrame:
-        return amounts_of(self._outcome)
+        return workload(self._amounts(), self._study.region, self._call_signs, by)
 
     @cached_property
     def _call_signs(self) -> list[str]:
@@ -116,7 +124,7 @@ class Simulation:
     def calls(self) -> pd.DataFrame:
         """One row per call. Where nobody came, the unit and the minutes are empty."""
         calls, services, region = self._outcome.calls, self._outcome.services, self._study.region
-        reached = services["unit"] != NONE
+        reached, monday = services["unit"] != NONE, pd.Timestamp(self._study.require_log().monday)
         district, district_names = self._metrics.groups("district")
         table = pd.DataFrame(
             {
@@ -139,16 +147,48 @@ class Simulation:
                 "turnout_min": calls.turnout_min,
                 "drive_min": services["drive_min"],
                 "call_sign": np.array(self._call_signs, dtype=object)[services["unit"]],
+                "received": (monday + pd.to_timedelta(calls.clock_min, unit="min")).round("s"),
             }
         )
         for column in _OF_REACHED_CALLS:
             table[column] = table[column].where(reached)
+        if len(self._study.unit_types) > 1:
+            for column, stops_at in (("response_min", None), ("first_min", ANY_TYPE)):
+                minutes = self._outcome.responses.minutes[span_name("received", stops_at)]
+                table[column] = np.where(np.isfinite(minutes), minutes, np.nan)
         return table
 
 
 def metrics_of(simulation: Simulation) -> Metrics:
-    """The workings behind a result, for emscore's own use."""
+    """The workings behind a result, as simulated, for emscore's own use."""
     return simulation._metrics
+
+
+def stated_of(simulation: Simulation) -> Metrics:
+    """The same as it is told: see `Stated`."""
+    return simulation._stated
+
+
+def basis_of(simulation: Simulation) -> str:
+    """What its figures rest on, as a sentence with no full stop."""
+    return simulation._basis
+
+
+def crew_figures(simulation: Simulation) -> CrewFigures:
+    return crews(simulation._amounts())
+
+
+def restated(
+    simulation: Simulation, scenario: Scenario, stated: Metrics | None = None, basis: str = ""
+) -> Simulation:
+    """The same run under the scenario's name."""
+    twin = copy(simulation)
+    twin.scenario, twin._stated, twin._basis = (
+        scenario,
+        stated or twin._stated,
+        basis or twin._basis,
+    )
+    return twin
 
 
 def outcome_of(simulation: Simulation) -> Outcome:
@@ -164,24 +204,32 @@ def as_scenario(study: Study, plan: Plan | Scenario | None, name: str = "Plan") 
 def run_trial(
     study: Study, scenario: Scenario, trial: Trial, progress: Progress | None = None
 ) -> Simulation:
-    outcome = Evaluator(study, trial, scenario.conditions).run(scenario.plan, progress)
+    return simulation_of(Evaluator(study, trial, scenario.conditions), scenario, progress)
+
+
+def simulation_of(
+    evaluator: Evaluator, scenario: Scenario, progress: Progress | None = None
+) -> Simulation:
+    outcome = evaluator.run(scenario.plan, progress)
     if len(outcome.calls) == 0:
         raise InputError("No call falls in the simulated days. Simulate more days.")
     return Simulation(outcome.study, scenario, outcome)
 
 
-def simulate(
+def simulate(  # noqa: PLR0913
     study: Study,
     plan: Plan | Scenario | None = None,
     *,
     replay: bool = False,
     days: int | None = None,
+    expected: bool = False,
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Simulation:
     """Simulate a plan, by default today's, on the log's held-out days.
 
     `replay` plays the whole log instead, and `days` that many days of newly drawn calls.
+    `expected` gives the long-run figures: many days built from the held-out calls.
     """
-    trial = choose_trial(study, replay=replay, days=days, seed=seed)
+    trial = choose_trial(study, replay=replay, days=days, seed=seed, expected=expected)
     return run_trial(study, as_scenario(study, plan), trial, progress)

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from emscore.analysis.intervals import Estimate, Measure
-from emscore.analysis.results import metrics_of, run_trial
+from emscore.analysis.intervals import Estimate
+from emscore.analysis.outlook import outlook
+from emscore.analysis.results import Simulation, metrics_of
 from emscore.model.errors import InputError
 from emscore.model.plan import Scenario
 from emscore.model.progress import Progress
 from emscore.model.study import Study
-from emscore.simulation.trials import Trial, choose_trial
 
 
 @dataclass(frozen=True)
@@ -107,46 +107,36 @@ def robustness(
     scenarios: Sequence[Scenario],
     stresses: Sequence[Stress] = STRESSES,
     *,
-    days: int | None = None,
-    seed: int = 0,
     progress: Progress | None = None,
 ) -> Robustness:
     """Rank the scenarios by their share on time under each stress, all on the same calls."""
     if len(scenarios) < 2:
         raise InputError("A ranking needs two plans or more. Add another.")
-    trial, progress = (
-        choose_trial(study, replay=False, days=days, seed=seed),
-        progress or Progress(),
-    )
+    view, progress = outlook(study), progress or Progress()
     standings = {}
     for done, stress in enumerate(stresses):
-        shares = []
+        results = []
         for index, scenario in enumerate(scenarios):
             progress.checkpoint((done + index / len(scenarios)) / len(stresses), stress.label)
-            shares.append(_share_on_time(study, stress.on(scenario), trial))
-        standings[stress] = _ranked(shares)
-    return Robustness(tuple(each.name for each in scenarios), standings, trial.description)
+            results.append(view.of(stress.on(scenario)))
+        standings[stress] = _ranked(results)
+    return Robustness(tuple(each.name for each in scenarios), standings, view.trial.description)
 
 
-def _share_on_time(study: Study, scenario: Scenario, trial: Trial) -> Measure:
-    metrics = metrics_of(run_trial(study, scenario, trial))
-    share = metrics.on_time_among(np.isfinite(metrics.on_time))
-    if np.isnan(share.value):
+def _ranked(results: Sequence[Simulation]) -> tuple[Standing, ...]:
+    shares = [metrics_of(each).overall("on_time") for each in results]
+    if any(np.isnan(each.value) for each in shares):
         raise InputError("No call is covered by a standard. Set one on the Data page.")
-    return share
-
-
-def _ranked(shares: Sequence[Measure]) -> tuple[Standing, ...]:
     leader = max(shares, key=lambda share: share.value)
     return tuple(
         Standing(
-            on_time=share.estimate,
+            on_time=result.on_time,
             rank=1 + sum(other.value > share.value for other in shares),
             against_first=share.minus(shares[0]).estimate,
             against_leader=share.minus(leader).estimate,
             behind=any(_is_below_zero(share.minus(other).estimate) for other in shares),
         )
-        for share in shares
+        for share, result in zip(shares, results, strict=True)
     )
 
 

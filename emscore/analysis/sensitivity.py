@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from emscore.analysis.comparison import compare
 from emscore.analysis.intervals import Estimate
+from emscore.analysis.outlook import outlook
 from emscore.model.plan import Conditions, Plan, Scenario
 from emscore.model.progress import Progress
 from emscore.model.rules import CoverageRedeployment
@@ -20,7 +20,9 @@ def gain_by_busy_fraction(
     plans = [
         replace(plan, redeployment=replace(rule, busy_fraction=each)) for each in BUSY_FRACTIONS
     ]
-    comparison = compare(study, [replace(plan, redeployment="home"), *plans], progress=progress)
+    comparison = outlook(study).compare(
+        [Scenario("", each) for each in (replace(plan, redeployment="home"), *plans)], progress
+    )
     return {
         busy: each.on_time
         for busy, each in zip(BUSY_FRACTIONS, comparison.differences, strict=True)
@@ -36,5 +38,5 @@ def gain_by_load(study: Study, plan: Plan, progress: Progress) -> dict[float, Es
             Scenario("", each, Conditions(demand_factor=factor))
             for each in (replace(plan, redeployment="home"), plan)
         ]
-        gains[factor] = compare(study, pair).differences[0].on_time
+        gains[factor] = outlook(study).compare(pair).differences[0].on_time
     return gains

@@ -1,47 +1,92 @@
 """How hard each unit and each base works."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from emscore.analysis.activities import activities, ends_of, measured_hours
+from emscore.analysis.activities import ends_of, measured_hours
+from emscore.model.arrays import Bools, Floats, Ints
 from emscore.model.region import Region
 from emscore.simulation.evaluator import Outcome
-from emscore.simulation.kernel.state import NONE, ON_BREAK, TO_BASE
+from emscore.simulation.kernel.state import AT_BASE, NONE, ON_BREAK, TO_BASE
 
 _AMOUNTS = ["calls", "transports", "task_hours", "return_hours", "duty_hours"]
+_OF_A_STRETCH = ("unit", "stage", "start_min", "call", "sent_by", "home", "base")
+
+
+class CrewFigures(NamedTuple):
+    """The first three are for one unit in 12 hours on duty."""
+
+    driving_min: float
+    """To a base, without a patient or a call."""
+    moves: float
+    """To a base that is not its own."""
+    away_min: float
+    """Free, at or heading for such a base."""
+    busy_share: float
+    busiest_share: float
+    """Of the unit with the most time on task for its hours."""
 
 
 def amounts_of(outcome: Outcome) -> pd.DataFrame:
     """By unit and base. A task runs from dispatch to clear, and counts for the sending base."""
-    served = outcome.services["unit"] != NONE
-    services, transported = outcome.services[served], outcome.calls.transported[served]
-    parts = [_summed(services["unit"], services["base"], calls=1, transports=transported)]
-    if len(further := outcome.further[outcome.further["unit"] != NONE]):
-        parts.append(_summed(further["unit"], further["base"], calls=1))
+    shape = len(outcome.week.successor), len(outcome.study.region.bases)
+    totals = {name: np.zeros(shape[0] * shape[1]) for name in [*_AMOUNTS, "moves", "away_hours"]}
+    is_used = np.zeros(shape[0] * shape[1], dtype=bool)
+
+    def add(name: str, unit: Ints, base: Ints, amounts: Floats | Bools | None = None) -> None:
+        cell = unit.astype(np.int64) * shape[1] + base
+        totals[name] += np.bincount(cell, amounts, len(is_used))
+        is_used[cell] = True
+
+    for services in (outcome.services, outcome.further):
+        served = services[services["unit"] != NONE]
+        add("calls", served["unit"], served["base"])
+    carried = outcome.services[(outcome.services["unit"] != NONE) & outcome.calls.transported]
+    add("transports", carried["unit"], carried["base"])
     for part, rota, stretches in outcome.replayed():
-        table = activities(stretches)
-        tasks, drives = table[table["stage"] > ON_BREAK], table[table["stage"] == TO_BASE]
-        tasks = tasks[part.measured[tasks["call"]]]
-        task_hours = (tasks["end_min"] - tasks["start_min"]) / 60
-        return_hours = measured_hours(part, drives["start_min"], drives["end_min"])
+        order = np.argsort(stretches["unit"].astype(np.int16), kind="stable")
+        unit, stage, start_min, call, sent_by, home, base = (
+            stretches[name][order] for name in _OF_A_STRETCH
+        )
+        end_min, rows = ends_of(unit, start_min), np.flatnonzero(stage > ON_BREAK)
+        rows = rows[part.measured[call[rows]]]
+        add("task_hours", unit[rows], sent_by[rows], (end_min[rows] - start_min[rows]) / 60)
+        rows = np.flatnonzero((stage == TO_BASE) | ((stage == AT_BASE) & (base != home)))
+        hours = measured_hours(part, start_min[rows], end_min[rows])
+        is_driving, is_away = stage[rows] == TO_BASE, base[rows] != home[rows]
+        is_measured = measured_hours(part, start_min[rows], start_min[rows] + 1e-3) > 0
+        add("return_hours", unit[rows], home[rows], np.where(is_driving, hours, 0))
+        add("away_hours", unit[rows], home[rows], np.where(is_away, hours, 0))
+        add("moves", unit[rows], home[rows], is_measured & is_away & is_driving)
         order = np.argsort(rota.unit, kind="stable")
         unit, base, start_min = rota.unit[order], rota.base[0, order], rota.start_min[order]
-        duty_hours = measured_hours(part, start_min, ends_of(unit, start_min))
-        parts += [
-            _summed(tasks["unit"], tasks["sent_by"], task_hours=task_hours),
-            _summed(drives["unit"], drives["home"], return_hours=return_hours),
-            _summed(unit, base, duty_hours=duty_hours).drop(NONE, level="base", errors="ignore"),
-        ]
-    return pd.concat(parts).fillna(0).groupby(["unit", "base"])[_AMOUNTS].sum()
+        hours = measured_hours(part, start_min, ends_of(unit, start_min))
+        add("duty_hours", unit[base != NONE], base[base != NONE], hours[base != NONE])
+    index = pd.MultiIndex.from_product(list(map(range, shape)), names=["unit", "base"])
+    return pd.DataFrame(totals, index)[is_used]
+
+
+def crews(amounts: pd.DataFrame) -> CrewFigures:
+    total, units = amounts.sum(), with_utilisation(amounts.groupby("unit").sum())
+    shifts = total["duty_hours"] / 12 or np.nan
+    return CrewFigures(
+        driving_min=60 * total["return_hours"] / shifts,
+        moves=total["moves"] / shifts,
+        away_min=60 * total["away_hours"] / shifts,
+        busy_share=total["task_hours"] / (12 * shifts),
+        busiest_share=units["busy_share"].max(),
+    )
 
 
 def workload(
     amounts: pd.DataFrame, region: Region, call_signs: Sequence[str], by: str
 ) -> pd.DataFrame:
     """Per 'unit' (numbered from 1, with its call sign) or per 'base'."""
-    table = with_utilisation(amounts.groupby(by).sum().astype({"calls": int, "transports": int}))
+    table = amounts.groupby(by)[_AMOUNTS].sum().astype({"calls": int, "transports": int})
+    table = with_utilisation(table)
     base_ids = np.array([base.id for base in region.bases], dtype=object)
     if by == "base":
         return table.set_axis(pd.Index(base_ids[table.index], name="base")).reset_index()
@@ -62,7 +107,3 @@ def with_utilisation(table: pd.DataFrame) -> pd.DataFrame:
 def whole_fleet(table: pd.DataFrame) -> pd.Series:
     """The rows of a workload table taken together."""
     return with_utilisation(table[_AMOUNTS].sum().to_frame().T).iloc[0]
-
-
-def _summed(unit: object, base: object, **amounts: object) -> pd.DataFrame:
-    return pd.DataFrame({"unit": unit, "base": base, **amounts}).groupby(["unit", "base"]).sum()

@@ -12,6 +12,10 @@ StudyPath = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Replay = Annotated[bool, typer.Option("--replay", help="Play the whole log, from an idle fleet.")]
 Days = Annotated[int | None, typer.Option(help="Play this many days of newly drawn calls.")]
+Expected = Annotated[
+    bool,
+    typer.Option("--expected", help="The long-run figure: many days built from held-out calls."),
+]
 Seed = Annotated[int, typer.Option(help="Repeats the random draws.")]
 
 

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from emscore.cli.arguments import AsJson, Days, Replay, Seed, StudyPath, pairs
+from emscore.cli.arguments import AsJson, Days, Expected, Replay, Seed, StudyPath, pairs
 from emscore.cli.importing import import_command
 from emscore.cli.reporting import report_command
 from emscore.cli.rostering import roster_command
@@ -102,6 +102,7 @@ def simulate_command(
     plan: Annotated[Path | None, typer.Option(help="Default: today's plan.")] = None,
     replay: Replay = False,
     days: Days = None,
+    expected: Expected = False,
     seed: Seed = 0,
     out: Annotated[Path | None, typer.Option(help="Write one row per call here.")] = None,
     as_json: AsJson = False,
@@ -115,7 +116,15 @@ def simulate_command(
     study = shared.open_study(study_path)
     scenario = shared.named_scenarios(study, [str(plan)])[0] if plan else study.current
     with terminal.progress_bar() as progress:
-        result = simulate(study, scenario, replay=replay, days=days, seed=seed, progress=progress)
+        result = simulate(
+            study,
+            scenario,
+            replay=replay,
+            days=days,
+            expected=expected,
+            seed=seed,
+            progress=progress,
+        )
     caveats = shared.tell_caveats(study, [result])
     if out:
         write_file(out, csv_bytes(result.calls))
@@ -149,6 +158,7 @@ def compare_command(
     ],
     replay: Replay = False,
     days: Days = None,
+    expected: Expected = False,
     seed: Seed = 0,
     as_json: AsJson = False,
 ) -> None:
@@ -159,11 +169,19 @@ def compare_command(
     study = shared.open_study(study_path)
     scenarios = shared.named_scenarios(study, plans)
     with terminal.progress_bar() as progress:
-        result = compare(study, scenarios, replay=replay, days=days, seed=seed, progress=progress)
+        result = compare(
+            study,
+            scenarios,
+            replay=replay,
+            days=days,
+            expected=expected,
+            seed=seed,
+            progress=progress,
+        )
     caveats = shared.tell_caveats(study, result.simulations)
     if as_json:
         terminal.print_json(documents.comparison_document(result) | caveats)
     else:
         summaries.print_simulations(result.simulations)
         for difference in result.differences:
-            terminal.say(difference.sentence)
+            summaries.print_difference(difference)

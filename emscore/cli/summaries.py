@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 from emscore.analysis.check import ModelCheck, check_table
+from emscore.analysis.comparison import Difference
 from emscore.analysis.results import Simulation
 from emscore.assembly.calibration import calibration_table
 from emscore.cli.terminal import print_table, say
@@ -12,6 +13,7 @@ from emscore.io.log.importing import ImportedLog
 from emscore.methods.method import Method, Solution
 from emscore.model.errors import counted
 from emscore.model.study import Study
+from emscore.wording.costs import crew_cost, harms
 from emscore.wording.figures import figure_rows, minutes_text, status_text
 from emscore.wording.moves import guess_caveat, instructions
 from emscore.wording.plans import posting_table, rules_text
@@ -59,6 +61,11 @@ def print_simulations(results: Sequence[Simulation]) -> None:
         ["", *(result.scenario.name for result in results)],
         [(label, *(column[label] for column in columns)) for label in columns[0]],
     )
+
+
+def print_difference(difference: Difference) -> None:
+    for line in (difference.sentence, *harms(difference), crew_cost(difference)):
+        say(line)
 
 
 def print_check(study: Study, check: ModelCheck) -> None:

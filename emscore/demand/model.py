@@ -4,22 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from emscore.demand.profile import hourly_rates, shrunk_shares
-from emscore.model.arrays import WEEK_HOURS, Floats, Ints
+from emscore.demand.arrivals import BAND_OF_HOUR, BANDS, Arrivals
+from emscore.demand.profile import shrunk_shares
+from emscore.model.arrays import Floats, Ints
 from emscore.model.calls import Calls
 from emscore.model.log import Log
 from emscore.model.region import Region
 
-# Places and the priority mix are estimated per four hours, on weekdays and at weekends.
-_HOURS = np.arange(WEEK_HOURS)
-_BAND_OF_HOUR = (_HOURS % 24) // 4 + 6 * (_HOURS >= 5 * 24)
-_BANDS = 12
-
 
 @dataclass(frozen=True, eq=False)
 class DemandModel:
-    calls_per_hour: Floats
-    """[hour of week]"""
+    arrivals: Arrivals
     priorities: Ints
     priority_shares: Floats
     """[band, priority]"""
@@ -30,16 +25,18 @@ class DemandModel:
     zone_district: Ints
 
     @property
+    def calls_per_hour(self) -> Floats:
+        return self.arrivals.calls_per_hour
+
+    @property
     def zone_shares_by_hour(self) -> Floats:
         """[hour of week, zone], over all priorities."""
         by_band: Floats = np.einsum("bp,bpz->bz", self.priority_shares, self.zone_shares)
-        return by_band[_BAND_OF_HOUR]
+        return by_band[BAND_OF_HOUR]
 
-    def draw(self, hours: Ints, rng: np.random.Generator, factor: float = 1.0) -> Calls:
-        """Poisson arrivals in these hours, counted from day 0, at `factor` times the rate."""
-        hour = np.repeat(hours, rng.poisson(factor * self.calls_per_hour[hours % WEEK_HOURS]))
-        time = np.sort(hour + rng.random(len(hour))) * 60
-        band = _BAND_OF_HOUR[np.sort(hour) % WEEK_HOURS]
+    def draw(self, hours: Ints, rng: np.random.Generator) -> Calls:
+        """In these hours, counted from day 0."""
+        time, band = self.arrivals.draw(hours, rng)
         level = _draw_from_rows(self.priority_shares, band, rng)
         zone_rows = self.zone_shares.reshape(-1, self.zone_shares.shape[-1])
         zone = _draw_from_rows(zone_rows, band * len(self.priorities) + level, rng)
@@ -77,8 +74,8 @@ class DemandModel:
 def fit_demand(region: Region, log: Log) -> DemandModel:
     calls = log.training_calls
     priorities, level = np.unique(calls.priority, return_inverse=True)
-    counts = np.zeros((_BANDS, len(priorities), len(region.zones)), dtype=np.int64)
-    np.add.at(counts, (_BAND_OF_HOUR[calls.hour_of_week], level, calls.zone), 1)
+    counts = np.zeros((BANDS, len(priorities), len(region.zones)), dtype=np.int64)
+    np.add.at(counts, (BAND_OF_HOUR[calls.hour_of_week], level, calls.zone), 1)
     if (weight := region.zones.weight) is not None:
         zone_shares = np.broadcast_to(weight / weight.sum(), counts.shape)
     else:
@@ -88,9 +85,7 @@ def fit_demand(region: Region, log: Log) -> DemandModel:
         zone_shares = by_band[:, None] * by_priority / np.where(overall > 0, overall, 1)
         zone_shares /= zone_shares.sum(axis=2, keepdims=True)
     return DemandModel(
-        calls_per_hour=hourly_rates(
-            np.bincount(calls.hour_of_week, minlength=WEEK_HOURS), log.exposure(log.training_days)
-        ),
+        arrivals=Arrivals.on(log, log.training_days),
         priorities=priorities,
         priority_shares=shrunk_shares(counts.sum(axis=2), np.bincount(level) / len(calls)),
         zone_shares=zone_shares,

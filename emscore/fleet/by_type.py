@@ -19,7 +19,12 @@ from emscore.model.unit_types import ANY_AMBULANCE, ANY_TYPE, UnitType, type_ind
 
 
 def part_for(study: Study, name: str) -> Study:
-    """With that type's units, calls, standards and speeds alone, and the room that others leave."""
+    """With that type's units, calls, standards and speeds alone, and the room that others leave.
+
+    A blank name is the first type that transports. A study with one type is its own part.
+    """
+    if len(study.unit_types) == 1:
+        return study
     types, index = study.unit_types, type_index(study.unit_types, name)
     units, region = roster_of(study), study.region
     own = [unit for unit in units if type_index(types, unit.type) == index]
@@ -44,12 +49,17 @@ def part_for(study: Study, name: str) -> Study:
     )
 
 
-def with_the_others(part: Study, units: Sequence[Unit]) -> tuple[Unit, ...]:
+def other_units(part: Study) -> list[Unit]:
+    """Today's, of the types that the part leaves out."""
+    own = {unit.call_sign for unit in part.current.plan.roster}
+    return (
+        [unit for unit in roster_of(part.whole) if unit.call_sign not in own] if part.whole else []
+    )
+
+
+def _with_the_others(part: Study, units: Sequence[Unit]) -> tuple[Unit, ...]:
     """These units of the part's type, and today's of the other types, in today's order."""
-    if (whole := part.whole) is None:
-        return tuple(units)
-    today, own = roster_of(whole), part.current.plan.roster
-    others = [unit for unit in today if unit not in own]
+    today, others = roster_of(part.whole or part), other_units(part)
     taken, fresh = {unit.call_sign for unit in others}, new_call_signs([*today, *units])
     typed = [
         replace(
@@ -66,7 +76,7 @@ def with_the_others(part: Study, units: Sequence[Unit]) -> tuple[Unit, ...]:
 def whole_plan(part: Study, plan: Plan) -> Plan:
     if part.whole is None:
         return plan
-    return plan.with_roster(with_the_others(part, roster_of(part, plan)))
+    return plan.with_roster(_with_the_others(part, roster_of(part, plan)))
 
 
 def room_beside(region: Region, units: Sequence[Unit]) -> Region:
@@ -85,7 +95,7 @@ def _standards_of(study: Study, own: UnitType) -> tuple[Standard, ...]:
     """Those that only its arrival can stop; failing them, those that any unit's stops."""
     for stops in ({own.name, None} if own.transports else {own.name}, {ANY_TYPE}):
         if found := [each for each in study.standards if each.stops_at in stops]:
-            return tuple(dict.fromkeys(replace(each, stops_at=None) for each in found))
+            return tuple(found)
     raise InputError(
         f"No standard's clock stops at a unit of the type {own.name!r}, so there is nothing to "
         f"place it for. Add one that stops at it, or at {ANY_TYPE!r}."

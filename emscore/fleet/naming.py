@@ -17,7 +17,7 @@ from emscore.model.unit_types import main_type, type_index
 # Among matches that change equally many units: keep a crew's hours, then its base, then stay near,
 # and lastly keep the units' order.
 _CHANGE_COST, _COST_PER_HOUR, _MOVE_COST_MIN = 1e7, 1e3, 300
-_COST_OF_ORDER = 1e-6
+_TYPE_COST, _COST_OF_ORDER = 1e8, 1e-6
 _QUARTER_HOURS = np.arange(0, WEEK_MIN, 15)
 
 
@@ -87,7 +87,9 @@ def _costs(units: Sequence[Unit], today: Sequence[Unit], region: Region) -> Floa
     changing = _CHANGE_COST + _COST_PER_HOUR * other_hours + moving
     reordering = np.subtract.outer(np.arange(len(units)), np.arange(len(today))) ** 2
     costs: Floats = np.where(kind[:, None] == kind_today, 0, changing) + _COST_OF_ORDER * reordering
-    return costs
+    types, types_today = (np.array([unit.type for unit in each]) for each in (units, today))
+    is_other_type = (types[:, None] != types_today) & (types[:, None] != "")
+    return costs + _TYPE_COST * is_other_type
 
 
 def _on_duty(units: Sequence[Unit]) -> Floats:

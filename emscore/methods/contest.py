@@ -58,8 +58,8 @@ def run_contest(
         except InfeasibleError as error:
             left_out.append(f"{method.name}: {error}")
             continue
-        figures = Metrics(study, evaluator.run(solution.plan).responses).overall
-        entries.append(Contestant(method, solution, figures[measure].value))
+        figures = Metrics(study, evaluator.run(solution.plan).responses)
+        entries.append(Contestant(method, solution, figures.overall(measure).value))
     if not entries:
         raise InfeasibleError(left_out[0])
     entries.sort(key=lambda entry: -entry.score if measure == "on_time" else entry.score)

@@ -50,6 +50,11 @@ class Options(Section):
         le=86_400,
     )
     seed: int = option(0, "Seed", "Repeats the random draws.", advanced=True, ge=0)
+    unit_type: str | None = option(
+        None,
+        "Type of unit to place",
+        "The other types stay as they are today. Default: the first that transports.",
+    )
 
 
 class FleetOptions(Options):

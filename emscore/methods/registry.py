@@ -11,6 +11,7 @@ from emscore.methods.covering.mexclp import MEXCLP
 from emscore.methods.covering.p_center import P_CENTER
 from emscore.methods.covering.p_median import P_MEDIAN
 from emscore.methods.method import Method, Solution
+from emscore.methods.one_type import part_to_place, with_the_other_types
 from emscore.methods.options import FleetOptions
 from emscore.methods.papers.one_per_base import ONE_PER_BASE
 from emscore.methods.papers.rbo import RBO
@@ -85,12 +86,14 @@ def solve(
         study.require_log()
         warm_up()
     budget = Budget.of(settings.time_limit, progress)
+    part = part_to_place(study, chosen, settings)
     keeps_shifts = (
         isinstance(settings, FleetOptions) and settings.keep_shifts and not settings.units
     )
-    if keeps_shifts and study.current.plan.periods:
-        solution = on_todays_shifts(chosen, study, settings, budget)
+    if keeps_shifts and part.current.plan.periods:
+        solution = on_todays_shifts(chosen, part, settings, budget)
     else:
-        solution = chosen.run(study, settings, budget)
+        solution = chosen.run(part, settings, budget)
+    solution = with_the_other_types(part, solution)
     solution.plan.check(study.region)
     return solution

@@ -34,7 +34,7 @@ class Log:
     are NaN where not recorded.
     """
     day_spread: float | None = None
-    """How much days differ beyond chance, if the study states it. See `DemandModel`."""
+    """How much days differ beyond chance, if the study states it. See `Arrivals`."""
 
     @property
     def training_days(self) -> Ints:

@@ -1,19 +1,29 @@
 """A study and a trial as a scenario's conditions change them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from emscore.demand.model import DemandModel, fit_demand
+from emscore.demand.arrivals import day_factors
+from emscore.demand.model import fit_demand
 from emscore.model.arrays import Floats, Ints
 from emscore.model.calls import FURTHER_STAGES, Calls
 from emscore.model.errors import InputError, some_of
 from emscore.model.plan import Conditions
 from emscore.model.region import Region
 from emscore.model.study import Study
-from emscore.simulation.trials import GROWTH, Replication, Trial, traffic, with_warm_up
+from emscore.simulation.trials import (
+    DAYS,
+    GROWTH,
+    Demand,
+    Replication,
+    Trial,
+    traffic,
+    with_warm_up,
+)
 
 _MOST_DRAWS_PER_FACTOR = 4
 
@@ -58,9 +68,13 @@ def trial_under(study: Study, trial: Trial, conditions: Conditions) -> Trial:
         [*(further.get(district.name, 1.0) for district in study.region.districts), 1.0]
     )
     parts = trial.replications
+    if (factors != 1).any() or conditions.extra_day_spread:
+        evidence = trial.evidence
+        model = evidence.demand if evidence else fit_demand(study.region, study.require_log())
     if (factors != 1).any():
-        model = fit_demand(study.region, study.require_log())
-        parts = tuple(_scaled(study, model, each, factors) for each in parts)
+        parts = tuple(_by_district(study, model, each, factors) for each in parts)
+    if spread := conditions.extra_day_spread:
+        parts = tuple(_by_day(study, model, each, spread) for each in parts)
     if conditions.extra_turnout_min or conditions.extra_handover_min:
         parts = tuple(_delayed(each, conditions) for each in parts)
     return replace(trial, replications=parts)
@@ -81,19 +95,37 @@ def _delayed(part: Replication, conditions: Conditions) -> Replication:
     return replace(part, calls=calls)
 
 
-def _scaled(study: Study, model: DemandModel, part: Replication, factors: Floats) -> Replication:
-    """Each district gets its factor times the calls that it has in this very replication.
-
-    Calls join a district in a fixed random order, its own first and then drawn ones. So a larger
-    factor only adds to a smaller one's calls, and one district's growth leaves the others alone.
-    """
-
+def _by_district(study: Study, model: Demand, part: Replication, factors: Floats) -> Replication:
     def group_of(each: Replication) -> Ints:
         return each.calls.district % len(factors) + len(factors) * each.measured
 
+    return _scaled(study, model, part, group_of, np.tile(factors, 2))
+
+
+def _by_day(study: Study, model: Demand, part: Replication, spread: float) -> Replication:
+    first, last = part.hours[0] // 24 - 1, part.hours[-1] // 24
+    rng = np.random.default_rng((DAYS, *part.seed))
+    factors = day_factors(spread, last - first + 1, rng)
+    # On a stream of its own, or it would draw the very calls that growth has added.
+    part = replace(part, seed=(*part.seed, DAYS))
+    return _scaled(study, model, part, lambda each: each.calls.day - first, factors)
+
+
+def _scaled(
+    study: Study,
+    model: Demand,
+    part: Replication,
+    group_of: Callable[[Replication], Ints],
+    factors: Floats,
+) -> Replication:
+    """Each group, such as a district, gets its factor times the calls that it has here.
+
+    Calls join a group in a fixed random order, its own first and then drawn ones. So a larger
+    factor only adds to a smaller one's calls, and one district's growth leaves the others alone.
+    """
     rng = np.random.default_rng((GROWTH, 0, *part.seed))
-    counts = np.bincount(group_of(part), minlength=2 * len(factors))
-    wanted = (np.tile(factors, 2) * counts + rng.random(len(counts))).astype(np.int64)
+    counts = np.bincount(group_of(part), minlength=len(factors))
+    wanted = (factors * counts + rng.random(len(counts))).astype(np.int64)
     taken: list[Replication] = []
     # A district that the demand model hardly knows may never fill.
     for number in range(_MOST_DRAWS_PER_FACTOR * math.ceil(factors.max())):
@@ -115,7 +147,7 @@ def _scaled(study: Study, model: DemandModel, part: Replication, factors: Floats
 
 
 def _drawn_like(
-    study: Study, model: DemandModel, part: Replication, rng: np.random.Generator
+    study: Study, model: Demand, part: Replication, rng: np.random.Generator
 ) -> Replication:
     """New calls in the same hours, on a clock that follows the same daylight saving."""
     calls = model.draw(with_warm_up(part.hours), rng)

@@ -160,7 +160,7 @@ class Outcome:
                 np.concatenate([self.services["type"], self.further["type"]]),
                 {clock: np.concatenate([minutes[clock], others[clock]]) for clock in minutes},
             )
-        return Responses(calls, minutes, self.trial.hours)
+        return Responses(calls, minutes, self.trial.hours, self.trial.evidence)
 
     def replayed(self) -> Iterator[tuple[Replication, Rota, Records]]:
         """Each replication again, now with every stage of every unit, which is too much to keep."""

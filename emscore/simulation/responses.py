@@ -11,6 +11,7 @@ from emscore.model.calls import Calls
 from emscore.model.log import Log
 from emscore.model.standard import ON_TIME_TOLERANCE_MIN, Standard, span_name
 from emscore.model.unit_types import ANY_TYPE, UnitType, stopping_types
+from emscore.simulation.trials import Evidence
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,10 +21,11 @@ class Responses:
     """By `span_name`. Infinite where nobody came; NaN where none was needed, or it is unknown."""
     hours: Ints
     """The hours covered, counted from day 0."""
+    evidence: Evidence | None = None
 
     def select(self, rows: Bools) -> "Responses":
         minutes = {clock: values[rows] for clock, values in self.minutes.items()}
-        return Responses(self.calls.select(rows), minutes, self.hours)
+        return Responses(self.calls.select(rows), minutes, self.hours, self.evidence)
 
     def of(self, standard: Standard) -> Floats:
         """The minutes on this standard's clock; NaN for the calls that it does not cover."""
@@ -33,6 +35,13 @@ class Responses:
         if standard.priority is None:
             return minutes
         return np.where(self.calls.priority == standard.priority, minutes, np.nan)
+
+    def reached_by(self, standard: Standard, grid_min: Floats) -> Floats:
+        """The share of the standard's calls that are reached by each of these minutes."""
+        minutes = self.of(standard)
+        minutes = np.sort(minutes[~np.isnan(minutes)])
+        reached = np.searchsorted(minutes, grid_min + ON_TIME_TOLERANCE_MIN)
+        return np.asarray(reached / (len(minutes) or np.nan), dtype=float)
 
     def on_time(self, standards: Sequence[Standard]) -> Floats:
         """1 or 0 for each call by the standard of its own priority; NaN where none applies.

@@ -9,7 +9,9 @@ from typing import Literal
 
 import numpy as np
 
+from emscore.demand.arrivals import Arrivals
 from emscore.demand.model import DemandModel, fit_demand
+from emscore.demand.repeats import RepeatedCalls
 from emscore.model.arrays import Bools, Floats, Ints
 from emscore.model.calls import Calls
 from emscore.model.errors import InputError, counted
@@ -20,11 +22,15 @@ from emscore.simulation.threads import in_parallel
 # Long enough for warm-up and set-up to cost little, and short enough to share among cores.
 _REPLICATION_CALLS, _MOST_REPLICATION_WEEKS = 30_000, 26
 _MOST_CALLS = 20_000_000
+_STEADY_CALLS, _MOST_REPEATS, _MOST_STEADY_WEEKS = 200_000, 100, 520
+_FIRST_DAY = 7  # The first Monday with a day before it.
+_USUAL_DRIVING_MIN = 15
 # Each use of chance has its own stream, so that one never shifts another's draws.
-_DEMAND, _TRAFFIC, GROWTH = range(3)
-_PURPOSES = ("test", "training", "validation")
+_DEMAND, _TRAFFIC, GROWTH, DAYS = range(4)
+_PURPOSES = ("test", "training", "validation", "expected")
 
-Purpose = Literal["test", "training", "validation"]
+Purpose = Literal["test", "training", "validation", "expected"]
+Demand = DemandModel | RepeatedCalls
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,23 +49,42 @@ class Replication:
 
 
 @dataclass(frozen=True, eq=False)
+class Evidence:
+    """The few real days behind many simulated ones."""
+
+    demand: RepeatedCalls
+    days: Ints
+    repeats: float
+    """How often each of their calls is simulated."""
+    load: Floats
+    """By simulated day: its work, in standard deviations from the usual for its weekday."""
+
+
+@dataclass(frozen=True, eq=False)
 class Trial:
     replications: tuple[Replication, ...]
     description: str
     """Completes 'Simulated on ...'."""
     is_recorded: bool
+    evidence: Evidence | None = None
 
     @property
     def hours(self) -> Ints:
         return np.concatenate([replication.hours for replication in self.replications])
 
 
-def choose_trial(study: Study, *, replay: bool, days: int | None, seed: int) -> Trial:
+def choose_trial(
+    study: Study, *, replay: bool, days: int | None, seed: int, expected: bool = False
+) -> Trial:
+    if expected and (replay or days is not None):
+        raise InputError("The expected figure chooses its own days. Leave out replay and days.")
     if replay and days is not None:
         raise InputError("Choose a replay of the log or a number of drawn days, not both.")
     if seed < 0:
         raise InputError(f"The seed must be 0 or more, not {seed}.")
     log = study.require_log()
+    if expected:
+        return expected_trial(study, seed)
     if days is not None:
         return drawn_trial(study, days, seed)
     if replay:
@@ -94,6 +119,36 @@ def drawn_trial(study: Study, days: int, seed: int, purpose: Purpose = "test") -
     most_days = int(_MOST_CALLS / max(24 * model.calls_per_hour.mean(), 100))
     if not 1 <= days <= most_days:
         raise InputError(f"The days to simulate must be between 1 and {most_days:,}, not {days:,}.")
+    description = f"{counted(days, 'day')} of new calls, drawn like those of the training days"
+    return Trial(_drawn_days(study, model, days, seed, purpose), description, is_recorded=False)
+
+
+def expected_trial(study: Study, seed: int) -> Trial:
+    """Many days made of the held-out calls, so that little luck is left but that of the log."""
+    log = study.require_log()
+    seen = log.calls.select(np.isin(log.calls.day, log.test_days))
+    demand = RepeatedCalls(Arrivals.on(log, log.test_days), seen)
+    days = steady_days(demand.arrivals, len(seen))
+    parts = _drawn_days(study, demand, days, seed, "expected")
+    calls = Calls.chain([part.calls.select(part.measured) for part in parts])
+    work_min = calls.scene_min + calls.handover_min + calls.second_min + _USUAL_DRIVING_MIN
+    by_day = np.bincount(calls.day - _FIRST_DAY, work_min, days).reshape(-1, 7)
+    load = (by_day - by_day.mean(axis=0)).ravel()
+    evidence = Evidence(demand, log.test_days, len(calls) / len(seen), load / (load.std() or 1))
+    name = "the held-out calls" if log.has_held_out_days else "the whole log, with no days held out"
+    description = f"{days:,} days built from {name} ({date_range(log, log.test_days)})"
+    return Trial(parts, description, is_recorded=False, evidence=evidence)
+
+
+def steady_days(arrivals: Arrivals, calls_seen: int) -> int:
+    """Whole weeks, enough that more would hardly narrow an interval."""
+    calls = min(_MOST_REPEATS * calls_seen, max(_STEADY_CALLS, calls_seen))
+    return 7 * int(np.clip(calls / arrivals.calls_per_hour.sum(), 4, _MOST_STEADY_WEEKS))
+
+
+def _drawn_days(
+    study: Study, model: Demand, days: int, seed: int, purpose: Purpose
+) -> tuple[Replication, ...]:
     length = 7 * weeks_for(model, _REPLICATION_CALLS)
 
     def draw(number: int) -> Replication:
@@ -105,21 +160,19 @@ def drawn_trial(study: Study, days: int, seed: int, purpose: Purpose = "test") -
         kept = part.calls.clock_min < 60 * (hours[-1] + 1)
         return Replication(part.calls.select(kept), part.drive_factor[kept], hours, part.seed)
 
-    replications = list(in_parallel(draw, range(-(-days // length))))
-    description = f"{counted(days, 'day')} of new calls, drawn like those of the training days"
-    return Trial(tuple(replications), description, is_recorded=False)
+    return tuple(in_parallel(draw, range(-(-days // length))))
 
 
-def weeks_for(model: DemandModel, calls: int) -> int:
-    return int(np.clip(round(calls / model.calls_per_hour.sum()), 1, _MOST_REPLICATION_WEEKS))
+def weeks_for(model: Demand, calls: int) -> int:
+    weeks = round(calls / model.arrivals.calls_per_hour.sum())
+    return int(np.clip(weeks, 1, _MOST_REPLICATION_WEEKS))
 
 
 def drawn_replication(
-    study: Study, model: DemandModel, first_day: int, days: int, key: tuple[int, Purpose, int]
+    study: Study, model: Demand, first_day: int, days: int, key: tuple[int, Purpose, int]
 ) -> Replication:
     """`key` is the seed, the purpose and the replication's number."""
-    # Day 7 is the first Monday with a day before it.
-    hours = 24 * (7 + first_day) + np.arange(24 * days)
+    hours = 24 * (_FIRST_DAY + first_day) + np.arange(24 * days)
     seed = (key[0], _PURPOSES.index(key[1]), key[2])
     calls = model.draw(with_warm_up(hours), np.random.default_rng((_DEMAND, *seed)))
     return _with_traffic(study, calls, hours, seed)

@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from emscore.analysis.activities import crew_figures
-from emscore.analysis.results import outcome_of
+from emscore.analysis.results import crew_figures
 from emscore.analysis.sensitivity import gain_by_busy_fraction, gain_by_load
 from emscore.model.plan import RETURNING_HOME, Plan, Scenario
 from emscore.model.region import Base, Hospital, Region
@@ -75,7 +74,7 @@ def show_gain_and_cost(workspace: Workspace, plan: Plan, rule: CoverageRedeploym
         workspace,
         ("crews", plan),
         "Following the crews",
-        lambda _: [crew_figures(outcome_of(each)) for each in results],
+        lambda _: [crew_figures(each)._asdict() for each in results],
     )
     rows = [["Calls on time", *(estimate_text(each.on_time, share_text) for each in results)]]
     rows += [

@@ -126,7 +126,7 @@ def test_the_search_counts_as_the_report_does(study):
 
     trial = Trial(validation.evaluator.trial.replications[:1], "", False)
     metrics = Metrics(study, Evaluator(study, trial).run(plan).responses)
-    assert found.on_time == pytest.approx(metrics.overall["on_time"].value, rel=1e-12)
+    assert found.on_time == pytest.approx(metrics.overall("on_time").value, rel=1e-12)
     assert list(found.standards) == pytest.approx(
         [metrics.achieved(each).value for each in validation.goal.standards], rel=1e-12
     )

@@ -7,8 +7,8 @@ import pytest
 
 import emscore
 from emscore import CoverageRedeployment, GuardedDispatch, Plan, Posting, Standard
-from emscore.analysis.activities import activities, crew_figures
-from emscore.analysis.results import outcome_of
+from emscore.analysis.activities import activities
+from emscore.analysis.results import crew_figures, outcome_of
 from emscore.simulation.kernel.state import TO_BASE
 from emscore.simulation.rules.adviser import advise, standing_table
 from tests.builders import make_calls, make_region, make_study, plan_of, random_study, with_bases
@@ -194,7 +194,7 @@ def test_the_cost_to_crews_on_paper():
     study = make_study(LINE, make_calls([0, 1430], zone=[0, 2]), return_speed=1.0)
     plan = replace(plan_of(1), redeployment=ON_THE_LINE)
 
-    figures = crew_figures(outcome_of(emscore.simulate(study, plan, replay=True)))
+    figures = crew_figures(emscore.simulate(study, plan, replay=True))._asdict()
 
     assert figures == pytest.approx({"driving_min": 10, "moves": 0.5, "away_min": 710}, abs=0.01)
 

@@ -26,7 +26,7 @@ class Candidate:
 
     @cached_property
     def _key(self) -> tuple[int, object]:
-        work = (tuple(unit.duties for unit in self.units), self.rule)
+        work = (tuple((unit.duties, unit.type) for unit in self.units), self.rule)
         return hash(work), work
 
     @cached_property
@@ -36,7 +36,8 @@ class Candidate:
     @cached_property
     def kinds(self) -> list[tuple[int, Unit]]:
         """One unit of each set that work alike, with its index."""
-        return list({unit.duties: (index, unit) for index, unit in enumerate(self.units)}.values())
+        alike = {(unit.duties, unit.type): (index, unit) for index, unit in enumerate(self.units)}
+        return list(alike.values())
 
     def with_unit(self, index: int, unit: Unit | None) -> "Candidate":
         """None withdraws it, and an index past the end adds it."""

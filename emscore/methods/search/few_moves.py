@@ -1,5 +1,6 @@
 """The best one, two and three moves from today's plan."""
 
+from emscore.fleet.by_type import part_for, whole_plan
 from emscore.methods.budget import Budget
 from emscore.methods.search.allocation import BestAllocationOptions
 from emscore.methods.search.search import Search
@@ -14,7 +15,11 @@ _EFFORT = 1.5
 
 
 def best_few_moves(study: Study, progress: Progress) -> list[Plan]:
-    """Plans that move one unit, two and three, for as long as a further move gains."""
+    """Plans that move one unit, two and three, for as long as a further move gains.
+
+    Where there are several types of unit, the moves are of the first that transports.
+    """
+    study = part_for(study, "")
     options = BestAllocationOptions.model_validate({"time_limit": _NOMINAL_SECONDS})
     search = Search(study, options, study.region.bases_in_use, options.goal(study))
     budget = Budget.of(_MOST_SECONDS, Progress(stop=progress.stop))
@@ -25,6 +30,6 @@ def best_few_moves(study: Study, progress: Progress) -> list[Plan]:
         climber.run(search.moves, budget, [_EFFORT])
         if climber.best.moves_from(search.today) < most:
             break
-        plans.append(search.plan(climber.best))
+        plans.append(whole_plan(study, search.plan(climber.best)))
     progress.checkpoint(1, "Done")
     return plans

@@ -17,7 +17,7 @@ class Guide:
     """Takes each unit to be busy with the same chance, whatever the others do."""
 
     def __init__(self, validation: Validation, units: int, seed: int) -> None:
-        study, goal = validation.evaluator.study, validation.goal
+        study, goal = validation.study, validation.goal
         part, self._index = validation.evaluator.trial.replications[0], study.region.base_index
         priority = None if goal.raised is None else goal.standards[goal.raised].priority
         self.busy = busy_fraction(study, units, None)[0]

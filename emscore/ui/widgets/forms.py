@@ -1,6 +1,6 @@
 """A form drawn from a method's options."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, Literal, get_args, get_origin
 
@@ -9,14 +9,23 @@ from pydantic.fields import FieldInfo
 
 from emscore.methods.method import Method
 from emscore.methods.options import choice_label, is_advanced
+from emscore.model.unit_types import UnitType, main_type
 from emscore.ui.widgets.text import markdown_text
 
 _COLUMNS = 3
 
 
-def options_form(method: Method, entered: Mapping[str, Any], key: str) -> dict[str, Any]:
+def options_form(
+    method: Method, entered: Mapping[str, Any], key: str, types: Sequence[UnitType]
+) -> dict[str, Any]:
     """The values as entered, starting from `entered`. A blank one is left to its default."""
-    fields, values = method.options.model_fields, {}
+    fields, values = dict(method.options.model_fields), dict[str, Any]()
+    if (field := fields.pop("unit_type", None)) and len(types) > 1:
+        names, last = [each.name for each in types], entered.get("unit_type")
+        start = names.index(last) if last in names else main_type(types)
+        values["unit_type"] = st.selectbox(
+            field.title or "", names, start, help=field.description, key=f"{key}-type", width=320
+        )
     for advanced in (False, True):
         names = [name for name, field in fields.items() if is_advanced(field) == advanced]
         with st.expander("Advanced") if advanced else st.container():

@@ -19,7 +19,15 @@ MEASURES: dict[Measure, str] = {
     "mean_min": "Shortest mean response",
     "p90_min": "Shortest 90th percentile",
 }
-_SHARED_OPTIONS = ("units", "keep_shifts", "candidates", "bases", "keep_existing", "seed")
+_SHARED_OPTIONS = (
+    "units",
+    "keep_shifts",
+    "candidates",
+    "bases",
+    "keep_existing",
+    "seed",
+    "unit_type",
+)
 
 
 def usable_methods(workspace: Workspace, family: Family) -> list[Method]:
@@ -47,10 +55,13 @@ def enter_options(
     workspace: Workspace, method: Method, start: Mapping[str, Any] | None = None
 ) -> dict[str, Any]:
     """`start` holds the values to offer first, beside today's ambulances if they are constant."""
-    today = workspace.study.current.plan
-    offered = {"units": None if today.periods else today.usual_units, **(start or {})}
+    today, types = workspace.study.current.plan, workspace.study.unit_types
+    offered = {
+        "units": None if today.periods or len(types) > 1 else today.usual_units,
+        **(start or {}),
+    }
     key = f"{id(workspace)}-{method.goal}-{offered}"
-    workspace.choices[key] = options_form(method, workspace.choices.get(key, offered), key)
+    workspace.choices[key] = options_form(method, workspace.choices.get(key, offered), key, types)
     return dict(workspace.choices[key])
 
 

@@ -1,0 +1,32 @@
+"""What a gain costs: the calls that wait longer for it, and the crews' driving and work."""
+
+from emscore.analysis.comparison import Difference, slower_priorities
+from emscore.analysis.results import crew_figures
+from emscore.wording.figures import minutes_text
+
+
+def harms(difference: Difference) -> list[str]:
+    return [
+        f"Priority {level} waits longer: the time within which 9 calls in 10 are reached goes "
+        f"from {minutes_text(before)} to {minutes_text(after)}."
+        for level, (before, after) in slower_priorities(difference).items()
+    ]
+
+
+def crew_cost(difference: Difference) -> str:
+    before, after = crew_figures(difference.baseline), crew_figures(difference.other)
+
+    def change(figure: str, form: str, unit: str = "") -> str:
+        was, will_be = (format(getattr(each, figure), form) for each in (before, after))
+        return f"stays at {was}{unit}" if was == will_be else f"goes from {was} to {will_be}{unit}"
+
+    moves = (
+        f"the number of moves to another base {change('moves', '.1f')}"
+        if before.moves or after.moves
+        else "no crew is moved during a shift"
+    )
+    return (
+        f"For crews, in 12 hours on duty, driving back to a base "
+        f"{change('driving_min', '.0f', ' min')}, and {moves}. Time on task "
+        f"{change('busy_share', '.0%')}; for the busiest crew it {change('busiest_share', '.0%')}."
+    )
