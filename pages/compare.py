@@ -1,7 +1,8 @@
 import streamlit as st
+from emscore.ui.widgets.new_bases import show_new_base_credit
 
-from emscore.analysis.comparison import compare
 from emscore.analysis.intervals import Estimate
+from emscore.analysis.outlook import outlook
 from emscore.fleet.naming import study_with
 from emscore.ui import charts
 from emscore.ui.charts import Series
@@ -14,22 +15,17 @@ from emscore.ui.widgets.frame import page
 from emscore.ui.widgets.moves import show_moves
 from emscore.ui.widgets.navigation import link
 from emscore.ui.widgets.scenarios import (
-    choose_days,
     choose_scenarios,
     manage_scenarios,
     show_conditions,
 )
 from emscore.ui.widgets.text import bullets
-from emscore.ui.widgets.waiting import derived
+from emscore.ui.widgets.waiting import compared, derived
 
 with page("compare") as workspace:
     study = workspace.study
     study.require_log()
-    left, right = st.columns([2, 1])
-    with left:
-        chosen = choose_scenarios(workspace)
-    with right:
-        days = choose_days()
+    chosen = choose_scenarios(workspace)
     manage_scenarios(workspace)
     if len(chosen) < 2:
         st.info("A comparison needs two plans. Add one above, or have one made.")
@@ -37,14 +33,12 @@ with page("compare") as workspace:
         st.stop()
 
     scenarios = tuple(each.scenario for each in chosen)
-    comparison = derived(
-        workspace,
-        ("compare", scenarios, days),
-        "Simulating",
-        lambda progress: compare(study, scenarios, days=days, progress=progress),
-    )
+    comparison = compared(workspace, *scenarios)
     results = list(zip(comparison.simulations, [each.colour for each in chosen], strict=True))
-    ranked = sorted(comparison.differences, key=lambda each: -each.on_time.value)
+    order = derived(
+        workspace, ("order", scenarios), "Ranking", lambda _: outlook(study).in_order(scenarios[1:])
+    )
+    ranked = sorted(comparison.differences, key=lambda each: order.index(each.other.scenario))
     figures.headline(ranked[0])
     if len(ranked) > 1:
         bullets([each.sentence for each in ranked[1:]])
@@ -59,6 +53,9 @@ with page("compare") as workspace:
     other, colour = difference.other, dict(results)[difference.other]
     st.subheader("Moves", anchor=False)
     show_moves(study, difference.baseline.scenario, other.scenario)
+    figures.show_costs(difference)
+    if difference.baseline.scenario.plan == study.current.plan:
+        show_new_base_credit(workspace, other.scenario)
     left, right = st.columns(2, gap="large")
     with left:
         figures.response_curves(study, results, "compare-curves")
@@ -100,4 +97,4 @@ with page("compare") as workspace:
         download_table("Workload by base", "workload-by-base.csv", lambda: other.workload("base"))
         download_table("Workload by call sign", "workload-by-unit.csv", other.workload)
         download_table("Every simulated call", "calls.csv", lambda: other.calls)
-    show_robustness(workspace, chosen, days)
+    show_robustness(workspace, chosen)

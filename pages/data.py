@@ -1,6 +1,6 @@
 import streamlit as st
 
-from emscore.ui.data import account, editors
+from emscore.ui.data import account, editors, ways
 from emscore.ui.data.driving import show_driving
 from emscore.ui.data.files import show_files
 from emscore.ui.data.questions import show_questions
@@ -19,6 +19,7 @@ SECTIONS = [
     "Bases",
     "Driving times",
     "Standards",
+    "Ways of working",
     SETTINGS,
 ]
 
@@ -65,5 +66,8 @@ with page("data", needs_study=False) as workspace:
         show_driving(assembled.study)
     elif section == "Standards":
         editors.edit_standards(workspace)
+    elif section == "Ways of working":
+        ways.edit_ways(workspace)
+        ways.edit_types(workspace)
     else:
         account.show_summary(assembled)

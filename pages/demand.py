@@ -52,7 +52,9 @@ with page("demand") as workspace:
         elif shown == "Coverage":
             layers.shade_coverage(canvas, study, study.current.plan.peak_units)
         else:
-            layers.shade_lateness(canvas, study, recorded, "Calls late, observed", rows)
+            layers.shade_lateness(
+                canvas, Metrics(study, recorded.select(rows)), "Calls late, observed"
+            )
         layers.draw_places(canvas, study.current.plan)
         st.caption(MAPS[shown])
         canvas.show("demand-map")

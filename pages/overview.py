@@ -1,6 +1,7 @@
 import streamlit as st
 
-from emscore.analysis.results import metrics_of, simulate
+from emscore.analysis.outlook import outlook
+from emscore.analysis.results import stated_of
 from emscore.ui.best_changes import show_best_changes
 from emscore.ui.maps.canvas import Canvas
 from emscore.ui.maps.layers import draw_places, shade_lateness, show_plan_map
@@ -19,11 +20,9 @@ with page("overview") as workspace:
         show_plan_map(study, study.current.plan, None, "overview-map")
         st.stop()
 
-    today = derived(
-        workspace, "today", "Simulating", lambda progress: simulate(study, progress=progress)
-    )
+    today = derived(workspace, "today", "Simulating", lambda _: outlook(study).today)
     figures.lead(standards_sentence(today), today)
-    figures.standard_cards(today, figures.observed_remarks(study))
+    figures.standard_cards(today, [""] * len(study.standards))
     figures.caveats(workspace, [today], reassure=True)
 
     changes = st.container()
@@ -31,15 +30,8 @@ with page("overview") as workspace:
     with left:
         st.subheader("Where calls are late", anchor=False)
         canvas = Canvas(study.region)
-        whole = derived(
-            workspace,
-            "whole log",
-            "Simulating",
-            lambda progress: simulate(study, replay=True, progress=progress),
-        )
-        shade_lateness(
-            canvas, study, metrics_of(whole).responses, "Late, simulated on the whole log"
-        )
+        source = "observed" if outlook(study).observed else "simulated"
+        shade_lateness(canvas, stated_of(today), f"Calls late, {source}")
         draw_places(canvas, study.current.plan)
         canvas.show("overview-map")
     with right:
@@ -56,8 +48,6 @@ with page("overview") as workspace:
         link("redeployment", "Redeploy ambulances as they come free")
         if study.synthetic:
             link("data", "Bring your own incident log")
-        figures.response_curves(
-            study, [(today, colours.CURRENT)], "overview-curves", with_observed=True
-        )
+        figures.response_curves(study, [(today, colours.CURRENT)], "overview-curves")
     with changes:  # Last, as it takes longest.
         show_best_changes(workspace)

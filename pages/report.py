@@ -6,29 +6,25 @@ from emscore.report.findings import Draws, examine
 from emscore.ui.widgets import downloads
 from emscore.ui.widgets.frame import page
 from emscore.ui.widgets.navigation import link
-from emscore.ui.widgets.scenarios import choose_days, choose_proposals
+from emscore.ui.widgets.scenarios import choose_proposals
 from emscore.ui.widgets.waiting import derived
 
 with page("report") as workspace:
     study = workspace.study
-    left, right = st.columns([2, 1])
-    with left:
-        chosen = choose_proposals(workspace)
+    chosen = choose_proposals(workspace)
     scenarios = tuple(each.scenario for each in chosen)
     if study.log is None:
         st.info("A report needs an incident log to simulate. The plans can still be exported.")
         downloads.download_map_layers(study, [study.current, *scenarios])
         st.stop()
-    with right:
-        draws = Draws(days=choose_days())
     if not workspace.saved:
         link("allocation", "To have something to recommend, make a plan and save it as a scenario")
 
     findings = derived(
         workspace,
-        ("report", scenarios, draws),
+        ("report", scenarios),
         "Writing the report",
-        lambda progress: examine(study, scenarios, draws, progress),
+        lambda progress: examine(study, scenarios, Draws(), progress),
     )
     html = report_html(findings, {each.scenario.name: each.colour for each in chosen})
     with st.container(horizontal=True):
@@ -49,7 +45,7 @@ with page("report") as workspace:
             downloads.download_table(
                 "Every simulated call (CSV)", "calls.csv", lambda: exports.calls(findings)
             )
-            st.caption("The table of calls has single incidents. Keep it as safe as the log.")
+            st.caption("The table of calls repeats single incidents. Keep it as safe as the log.")
     st.caption(
         "The report is one file that opens with no network. For a PDF, open it and print. It "
         "hides small counts, and so do its tables."

@@ -3,6 +3,7 @@ import streamlit as st
 from emscore.analysis.comparison import Difference
 from emscore.ui.what_if import controls, view
 from emscore.ui.what_if.edits import edits_of
+from emscore.ui.what_if.ways import edit_ways
 from emscore.ui.widgets import figures
 from emscore.ui.widgets.frame import page
 
@@ -17,11 +18,13 @@ with page("what_if") as workspace:
     headline = st.container()
     left, right = st.columns(2, gap="medium")
     with right:
-        shifts, conditions = st.tabs(["Shifts", "Conditions"])
+        shifts, conditions, working = st.tabs(["Shifts", "Conditions", "Ways of working"])
         with shifts:
             controls.edit_units(edits)
         with conditions:
             controls.edit_conditions(edits)
+        with working:
+            edit_ways(edits)
         baseline = view.choose_baseline(edits)
         view.show_changes(edits)
     with toolbar:
@@ -48,3 +51,5 @@ with page("what_if") as workspace:
         view.show_map(edits, tool, after if by_lateness else Difference(before, after))
     with headline:
         figures.caveats(workspace, [after])
+    if edits.changes:
+        figures.show_costs(Difference(before, after))

@@ -96,7 +96,11 @@ class Outlook:
         return restated(own, scenario, stated, basis)
 
 
-@lru_cache(maxsize=2)
 def outlook(study: Study, seed: int = 0) -> Outlook:
     """On the days of `expected=True`."""
+    return _kept(study, seed)
+
+
+@lru_cache(maxsize=2)
+def _kept(study: Study, seed: int) -> Outlook:
     return Outlook(study, expected_trial(study, seed))

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from emscore.cli.arguments import Days, Replay, Seed, StudyPath
+from emscore.cli.arguments import Days, Expected, Replay, Seed, StudyPath
 from emscore.model.errors import InputError
 
 
@@ -22,9 +22,13 @@ def report_command(
     ] = None,
     replay: Replay = False,
     days: Days = None,
+    expected: Expected = False,
     seed: Seed = 0,
 ) -> None:
-    """Write a report for a board, which sets each plan against today's."""
+    """Write a report for a board, which sets each plan against today's.
+
+    Its figures are those of --expected, unless --replay or --days is given.
+    """
     from emscore.cli import shared, terminal
     from emscore.io.exports import write_file
     from emscore.report import exports, notes
@@ -32,6 +36,8 @@ def report_command(
     from emscore.report.findings import Draws, examine
 
     shared.check_outputs(shared.input_paths(study_path, *(plans or [])), out, exports_out)
+    if expected and (replay or days is not None):
+        raise InputError("--expected chooses its own days. Leave out --replay and --days.")
     if out.suffix.lower() == ".pdf":
         raise InputError("The report is HTML. Name it .html, and print it to PDF from a browser.")
     if exports_out and exports_out.suffix.lower() != ".zip":

@@ -1,9 +1,14 @@
 """Response standards in wide use, as a starting point for a study's own."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from emscore.model.standard import Standard
+from emscore.model.unit_types import ANY_TYPE, UnitType
+
+_ADVANCED = "Advanced"
+_ADVANCED_WORDS = re.compile(r"advanced|paramedic|\b(als|medic|micu)\b")
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,23 @@ class Preset:
             notes.append(f"No standard here judges {_listed(unjudged)}: add rows to count them.")
         return replace(self, standards=kept, note=" ".join(notes))
 
+    def for_types(self, types: Sequence[UnitType]) -> "Preset":
+        """With the study's own name for an advanced ambulance, if a standard stops at one."""
+        if all(each.stops_at != _ADVANCED for each in self.standards):
+            return self
+        ambulances = [each for each in types if each.transports]
+        named = (each.name for each in ambulances if any(map(_ADVANCED_WORDS.search, each.words)))
+        stop = next(named, None) if len(ambulances) > 1 else None
+        note = f"The type {stop}" if stop else "Every ambulance"
+        note += " is taken for advanced life support."
+        if len(ambulances) == len(types):
+            note += " The study has no first responders: list them under Ways of working."
+        standards = tuple(
+            replace(each, stops_at=stop) if each.stops_at == _ADVANCED else each
+            for each in self.standards
+        )
+        return Preset(standards, f"{self.note} {note}")
+
 
 def _listed(priorities: list[int]) -> str:
     *others, last = map(str, priorities)
@@ -40,11 +62,12 @@ PRESETS = {
         "clock at dispatch, and some cover the most urgent calls only.",
     ),
     "NFPA 1710 travel times": Preset(
-        (Standard(minutes=4, clock="en_route"), Standard(minutes=8, clock="en_route")),
-        "Travel only, from the moment the unit is en route: 4 minutes for a first responder and 8 "
-        "for advanced life support. Both rows judge the first unit of your log to arrive, and the "
-        "stricter decides whether a call is on time. Delete the 4 if fire engines are your first "
-        "responders.",
+        (
+            Standard(minutes=4, clock="en_route", stops_at=ANY_TYPE),
+            Standard(minutes=8, clock="en_route", stops_at=_ADVANCED),
+        ),
+        "Travel only, from the moment the unit is en route: 4 minutes for the first unit of any "
+        "type, and 8 for advanced life support. A call is on time if it meets both.",
     ),
     "England's categories 1 to 4": Preset(
         (

@@ -8,7 +8,7 @@ import pandas as pd
 
 from emscore.analysis.comparison import two_digits
 from emscore.analysis.intervals import Estimate
-from emscore.analysis.results import Simulation, metrics_of, outcome_of
+from emscore.analysis.results import Simulation, metrics_of, outcome_of, stated_of
 from emscore.analysis.workload import whole_fleet
 from emscore.model.arrays import Bools
 from emscore.model.study import Study
@@ -47,16 +47,14 @@ def by_district(study: Study, sides: Sequence[Simulation]) -> list[DistrictResul
     judged = [group[np.isfinite(each.on_time)] for group, each in zip(groups, metrics, strict=True)]
     recorded = study.require_log().calls.district % len(names)
     counts = np.array([np.bincount(each, minlength=len(names)) for each in (*judged, recorded)])
+    yearly = metrics[0].judged_per_year * counts[0] / max(counts[0].sum(), 1)
+    counts[:-1] = counts[:-1] / metrics[0].repeats  # What a figure rests on is the real calls.
 
     def together(name: str, district: str | None, members: Bools) -> DistrictResult:
-        shares = [
-            each.on_time_among(members[group]) for each, group in zip(metrics, groups, strict=True)
-        ]
-        yearly = metrics[0].judged_per_year * counts[0, members].sum() / counts[0].sum()
+        shares = [each.on_time_in("district", members) for each in metrics]
         change = shares[1].minus(shares[0]).estimate if len(shares) > 1 else None
-        return DistrictResult(
-            name, district, two_digits(yearly), tuple(each.estimate for each in shares), change
-        )
+        stated = tuple(stated_of(each).on_time_in("district", members).estimate for each in sides)
+        return DistrictResult(name, district, two_digits(yearly[members].sum()), stated, change)
 
     pooled = to_pool(counts)
     rows = [
@@ -108,7 +106,7 @@ def base_workload(result: Simulation) -> pd.DataFrame:
     """By base, with its `name`. The quietest are pooled in a last row that has no id."""
     table = result.workload("base")
     names = {base.id: base.name for base in outcome_of(result).study.region.bases}
-    pooled = to_pool(table[["calls"]].to_numpy().T)
+    pooled = _quietest(result, table)
     shown = table.assign(name=table["base"].map(names))[~pooled]
     if not pooled.any():
         return shown
@@ -120,7 +118,7 @@ def unit_workload(result: Simulation) -> pd.DataFrame:
     """By call sign. The figures of the quietest are hidden."""
     table = result.workload().set_index("call_sign")
     figures = table[["busy_share", "transports_per_hour"]].copy()
-    figures[to_pool(table[["calls"]].to_numpy().T)] = np.nan
+    figures[_quietest(result, table)] = np.nan
     return table[["duty_hours"]].join(figures)
 
 
@@ -131,3 +129,7 @@ def by_unit(sides: Sequence[Simulation]) -> dict[str, list[float]]:
     )
     shares = shares.sort_values(len(sides) - 1, ascending=False)
     return dict(zip(shares.index, shares.to_numpy().tolist(), strict=True))
+
+
+def _quietest(result: Simulation, table: pd.DataFrame) -> Bools:
+    return to_pool((table[["calls"]].to_numpy().T / metrics_of(result).repeats).astype(np.int64))

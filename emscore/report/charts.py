@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emscore.analysis.intervals import Estimate
-from emscore.analysis.results import Simulation, metrics_of
+from emscore.analysis.results import Simulation, stated_of
 from emscore.model.standard import Standard
 
 _MOST_STEPS = 4
@@ -48,7 +48,5 @@ class Axis:
 
 def response_curve(result: Simulation, standard: Standard, axis: Axis) -> str:
     """The share of the standard's calls reached by each minute, in a box of 100 by 100."""
-    minutes = metrics_of(result).responses.of(standard)
-    minutes, grid = np.sort(minutes[~np.isnan(minutes)]), np.linspace(axis.low, axis.high, 101)
-    shares = np.searchsorted(minutes, grid, side="right") / len(minutes)
+    shares = stated_of(result).reached_by(standard, np.linspace(axis.low, axis.high, 101))
     return " ".join(f"{x},{100 - 100 * share:.1f}" for x, share in enumerate(shares))

@@ -10,7 +10,7 @@ from itertools import cycle
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from emscore.analysis.check import check_table
-from emscore.analysis.results import outcome_of
+from emscore.analysis.results import basis_of, outcome_of
 from emscore.model.errors import counted
 from emscore.report import charts, maps, notes
 from emscore.report.charts import Axis
@@ -65,6 +65,7 @@ def _templates() -> Environment:
     )
     helpers = (
         Axis,
+        basis_of,
         check_table,
         conditions_of,
         counted,

@@ -8,7 +8,8 @@ import numpy as np
 
 from emscore.analysis.check import ModelCheck, check_model
 from emscore.analysis.comparison import Difference
-from emscore.analysis.results import Simulation, metrics_of, outcome_of, run_trial
+from emscore.analysis.outlook import Outlook, outlook
+from emscore.analysis.results import Simulation, metrics_of, stated_of
 from emscore.model.arrays import Floats
 from emscore.model.errors import InputError
 from emscore.model.plan import Scenario
@@ -17,22 +18,23 @@ from emscore.model.standard import Standard
 from emscore.model.study import Study
 from emscore.report.breakdowns import BaseResult, DistrictResult, by_base, by_district, by_unit
 from emscore.report.disclosure import FEWEST_CALLS, Area, map_areas
+from emscore.report.new_bases import credit_new_bases
 from emscore.report.options import Option, baseline_for
 from emscore.report.recommendation import Recommendation, recommend
-from emscore.simulation.trials import choose_trial, drawn_trial
-
-# The held-out days leave most zones too few calls for a share, so the maps draw their own.
-MAP_DAYS = 364
-_MOST_MAP_CALLS = 500_000
+from emscore.simulation.trials import choose_trial
 
 
 @dataclass(frozen=True, kw_only=True)
 class Draws:
-    """Which calls to simulate, as for `simulate`."""
+    """Which calls to simulate, as for `simulate`. By default, those of `expected`."""
 
     replay: bool = False
     days: int | None = None
     seed: int = 0
+
+    @property
+    def is_expected(self) -> bool:
+        return not self.replay and self.days is None
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,6 @@ class Findings:
     recommendation: Recommendation
     check: ModelCheck
     areas: list[Area]
-    map_days: int
     late_shares: tuple[Floats, ...]
     """For each of `sides`, by area; NaN where there are too few calls."""
 
@@ -58,8 +59,7 @@ class Findings:
 
     @property
     def is_held_out(self) -> bool:
-        is_default = not self.draws.replay and self.draws.days is None
-        return is_default and self.study.require_log().has_held_out_days
+        return self.draws.is_expected and self.study.require_log().has_held_out_days
 
     @cached_property
     def districts(self) -> list[DistrictResult]:
@@ -82,25 +82,33 @@ def examine(
 ) -> Findings:
     """Simulate today's plan and each scenario on the same calls."""
     progress, log, today = progress or Progress(), study.require_log(), study.current
-    trial = choose_trial(study, replay=draws.replay, days=draws.days, seed=draws.seed)
+    view = _outlook_for(study, draws)
     pairs = [
         (baseline_for(today, each), each) for each in dict.fromkeys(scenarios) if each != today
     ]
     wanted = list(dict.fromkeys([today, *(each for pair in pairs for each in pair)]))
     results = {}
     for number, scenario in enumerate(wanted):
-        progress.checkpoint(0.6 * number / len(wanted), f"Simulating {scenario.name}")
-        results[scenario] = run_trial(study, scenario, trial)
-    if min(len(log.calls), *(each.call_count for each in results.values())) < FEWEST_CALLS:
+        progress.checkpoint(0.3 * number / len(wanted), f"Simulating {scenario.name}")
+        results[scenario] = view.of(scenario) if pairs else view.today
+    calls = (each.call_count / metrics_of(each).repeats for each in results.values())
+    if min(len(log.calls), *calls) < FEWEST_CALLS - 1e-6:
         raise InputError(
             f"A report on fewer than {FEWEST_CALLS} calls would describe single patients. "
             "Use a longer log."
         )
     standards = _with_enough_calls(study, list(results.values()))
     options = [
-        Option(Difference(results[before], results[after]), standards) for before, after in pairs
+        Option(
+            Difference(results[before], results[after]),
+            standards,
+            credit_new_bases(view, results[before], results[after], progress.part(0.3, 0.6)),
+        )
+        for before, after in pairs
     ]
-    recommendation = recommend(results[today], options)
+    order = view.in_order([after for _, after in pairs])
+    ranked = sorted(options, key=lambda each: order.index(each.difference.other.scenario))
+    recommendation = recommend(results[today], ranked)
 
     progress.checkpoint(0.6, "Checking the model")
     check = check_model(study, progress.part(0.6, 0.7, "Checking the model"))
@@ -108,11 +116,8 @@ def examine(
         recommendation = recommendation.on_a_poor_fit()
     progress.checkpoint(0.7, "Drawing the maps")
     areas = map_areas(study)
-    map_days = min(MAP_DAYS, 7 + _MOST_MAP_CALLS * len(log.days) // len(log.calls))
-    drawn = drawn_trial(study, map_days, draws.seed)
     late_shares = tuple(
-        _late_shares(run_trial(study, each.scenario, drawn, progress.part(0.8, 0.8)), areas)
-        for each in _sides(results[today], recommendation)
+        _late_shares(study, each, areas) for each in _sides(results[today], recommendation)
     )
     return Findings(
         study,
@@ -127,8 +132,15 @@ def examine(
         recommendation,
         check,
         areas,
-        map_days,
         late_shares,
+    )
+
+
+def _outlook_for(study: Study, draws: Draws) -> Outlook:
+    if draws.is_expected:
+        return outlook(study, draws.seed)
+    return Outlook(
+        study, choose_trial(study, replay=draws.replay, days=draws.days, seed=draws.seed)
     )
 
 
@@ -149,24 +161,16 @@ def _with_enough_calls(study: Study, results: Sequence[Simulation]) -> tuple[Sta
     return tuple(
         standard
         for index, standard in enumerate(study.standards)
-        if min(each.standards[index].calls for each in results) >= FEWEST_CALLS
+        if min(each.standards[index].calls / metrics_of(each).repeats for each in results)
+        >= FEWEST_CALLS
         and (standard.priority is None or (priority == standard.priority).sum() >= FEWEST_CALLS)
     )
 
 
-def _late_shares(result: Simulation, areas: Sequence[Area]) -> Floats:
-    metrics, size = metrics_of(result), len(outcome_of(result).study.region.zones)
-    judged = np.isfinite(metrics.on_time)
-    zone = metrics.responses.calls.zone[judged]
-    calls, late = (
-        np.bincount(zone, minlength=size),
-        np.bincount(zone, 1 - metrics.on_time[judged], size),
-    )
-    return np.array(
-        [
-            np.nan
-            if area.is_quiet or calls[area.zones].sum() < FEWEST_CALLS
-            else late[area.zones].sum() / calls[area.zones].sum()
-            for area in areas
-        ]
-    )
+def _late_shares(study: Study, result: Simulation, areas: Sequence[Area]) -> Floats:
+    area_of_zone = np.full(len(study.region.zones), -1)
+    for number, area in enumerate(areas):
+        area_of_zone[area.zones] = number
+    shares, calls = (each[: len(areas)] for each in stated_of(result).late_by_area(area_of_zone))
+    is_quiet = np.array([area.is_quiet for area in areas], dtype=bool)
+    return np.where(is_quiet | (calls < FEWEST_CALLS), np.nan, shares)

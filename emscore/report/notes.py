@@ -14,7 +14,7 @@ from emscore.report.disclosure import without_small_counts
 from emscore.report.findings import Findings
 from emscore.simulation.trials import date_range
 from emscore.wording.moves import guess_caveat
-from emscore.wording.plans import rules_text, units_at
+from emscore.wording.plans import rules_text, units_at, ways_text
 
 POOLED = (
     "* This row takes in the places with very few calls, so that no small count can be read or "
@@ -57,8 +57,9 @@ def assumptions(findings: Findings) -> list[str]:
     running = [
         "When no ambulance is free, a call "
         + ("waits." if operations.when_all_busy == "queue" else "is lost, and counts as late."),
-        f"An ambulance returns to base at {operations.return_speed:.0%} of its speed with sirens, "
-        f"and {'can' if operations.dispatch_en_route else 'cannot'} be sent to a call on the way.",
+        f"An ambulance that is driving back {'can' if operations.dispatch_en_route else 'cannot'} "
+        "be sent to a call.",
+        f"The service works with {', '.join(ways_text(operations))}.",
     ]
     return [without_small_counts(each) for each in (*study.assumptions, *running)]
 
@@ -67,7 +68,11 @@ def calibration(study: Study) -> dict[str, float]:
     """The values fitted to the log or given; none where the modelled times are used as they are."""
     if study.calibration == Calibration():
         return {}
-    return dict(calibration_table(study.calibration)[["Value", "In use"]].itertuples(index=False))
+    return dict(
+        calibration_table(study.calibration, study.unit_types)[["Value", "In use"]].itertuples(
+            index=False
+        )
+    )
 
 
 def warnings(findings: Findings) -> list[str]:
@@ -88,7 +93,6 @@ def settings(findings: Findings) -> dict[str, str]:
         ),
         "Training days": date_range(log, log.training_days),
         "Simulated on": findings.results[0].description,
-        "Maps": f"{counted(findings.map_days, 'day')} of new calls, drawn like the log's",
         "Places": f"{counted(len(region.zones), 'zone')}, {counted(len(region.bases), 'base')} "
         f"and {counted(len(region.hospitals), 'hospital')}",
         "Seed": str(draws.seed),

@@ -3,13 +3,17 @@
 from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 
+import numpy as np
 from scipy.special import ndtri
 
-from emscore.analysis.comparison import Difference, two_digits
+from emscore.analysis.comparison import Difference, slower_priorities, two_digits
 from emscore.analysis.intervals import Estimate
 from emscore.analysis.results import Simulation, outcome_of
 from emscore.model.plan import Scenario
 from emscore.model.standard import Standard
+from emscore.report.disclosure import FEWEST_CALLS
+from emscore.report.new_bases import Credit
+from emscore.wording.costs import crew_cost, harm_texts
 from emscore.wording.moves import instructions
 from emscore.wording.plans import conditions_text, unit_hours
 
@@ -42,6 +46,7 @@ class Option:
     """Against the scenario that `baseline_for` gives."""
     standards: tuple[Standard, ...]
     """Those with enough calls to be spoken of."""
+    new_bases: Credit | None = None
 
     @property
     def name(self) -> str:
@@ -90,4 +95,25 @@ class Option:
 
     @property
     def worse_on(self) -> list[str]:
-        return [label for label, gain in self.gains.items() if is_gain(gain.times(-1))]
+        worse = [label for label, gain in self.gains.items() if is_gain(gain.times(-1))]
+        judged = {each.priority for each in self.standards if each.label in worse}
+        # Calls with no standard can lose too, and so can those that still meet theirs.
+        slower = [level for level in self.slower if level not in judged]
+        return worse + [f"Priority {level}: 90th percentile" for level in slower]
+
+    @cached_property
+    def slower(self) -> dict[int, tuple[float, float]]:
+        """Of the priorities with enough calls to be spoken of."""
+        calls = np.bincount(outcome_of(self.difference.other).study.require_log().calls.priority)
+        slower = slower_priorities(self.difference).items()
+        return {level: minutes for level, minutes in slower if calls[level] >= FEWEST_CALLS}
+
+    @property
+    def builds_in_vain(self) -> bool:
+        return self.new_bases is not None and not is_gain(self.new_bases.added.on_time)
+
+    @property
+    def costs(self) -> list[str]:
+        """What must be read with its gain."""
+        credit = [self.new_bases.sentence] if self.new_bases else []
+        return [*credit, *harm_texts(self.slower), crew_cost(self.difference)]

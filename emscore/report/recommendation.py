@@ -27,6 +27,7 @@ class Recommendation:
 
 
 def recommend(today: Simulation, options: Sequence[Option]) -> Recommendation:
+    """`options` are in order of merit on other calls than these, which only test them."""
     if not options:
         remark = "No other plan was tested, so no change is recommended."
         return Recommendation(standards_sentence(today), (remark,), None)
@@ -34,9 +35,8 @@ def recommend(today: Simulation, options: Sequence[Option]) -> Recommendation:
     if not plans:
         return _only_conditions(options[0])
     rivals = [each for each in plans if not each.conditions] or plans
-    rivals.sort(key=lambda each: -each.difference.on_time.value)
     ahead = [each for each in rivals if is_gain(each.difference.on_time, len(rivals))]
-    if harmless := [each for each in ahead if not each.worse_on]:
+    if harmless := [each for each in ahead if not (each.worse_on or each.builds_in_vain)]:
         # Any plan gains by adding ambulances, so a gain that costs nothing comes first.
         best = min(harmless, key=lambda each: each.extra_hours > 0)
         remarks = (*_remarks(best), *_about_rivals(best, rivals))
@@ -45,6 +45,12 @@ def recommend(today: Simulation, options: Sequence[Option]) -> Recommendation:
         if each.worse_on and (each in ahead or each.better_on(len(rivals))):
             remarks = (each.difference.sentence, *_remarks(each))
             return Recommendation(_trade_off(each), remarks, each)
+    if in_vain := [each for each in ahead if each.builds_in_vain]:
+        sentence = (
+            f"“{in_vain[0].name}” is not recommended: its new bases add no clear gain to what "
+            "today's bases can give."
+        )
+        return Recommendation(sentence, tuple(_remarks(in_vain[0])), in_vain[0])
     return _no_change(rivals)
 
 
@@ -113,7 +119,7 @@ def _remarks(option: Option) -> list[str]:
         remarks.append(
             f"These are not today's conditions: both plans were run with {option.conditions}."
         )
-    return [*remarks, standards_sentence(option.difference.other)]
+    return [*remarks, *option.costs, standards_sentence(option.difference.other)]
 
 
 def _about_rivals(best: Option, rivals: Sequence[Option]) -> list[str]:
@@ -129,7 +135,9 @@ def _about_rivals(best: Option, rivals: Sequence[Option]) -> list[str]:
                 if rival.worse_on
                 else f"needs {extra_hours:,.0f} more unit-hours a week"
                 if extra_hours > 0
-                else "its lead over today is less certain"
+                else "its new bases add no clear gain"
+                if rival.builds_in_vain
+                else "it did less well on the calls that the choice was made on"
             )
             remarks.append(f"“{rival.name}” reaches still more calls on time, but {drawback}.")
         elif not is_gain(lead):

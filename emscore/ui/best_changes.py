@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from emscore.analysis.comparison import Difference, compare, two_digits
+from emscore.analysis.comparison import Difference, two_digits
+from emscore.analysis.outlook import outlook
 from emscore.methods.search.few_moves import best_few_moves
 from emscore.model.plan import Scenario
 from emscore.model.progress import Progress
@@ -11,6 +12,7 @@ from emscore.ui.widgets.moves import show_guess_caveat
 from emscore.ui.widgets.navigation import link
 from emscore.ui.widgets.text import bullets, markdown_text
 from emscore.ui.widgets.waiting import derived
+from emscore.wording.costs import crew_cost, harms
 from emscore.wording.figures import interval_text
 from emscore.wording.moves import instructions
 from emscore.workspace.workspace import Workspace
@@ -39,13 +41,13 @@ def show_best_changes(workspace: Workspace) -> None:
             _card(workspace, difference)
     st.caption(
         "The same ambulances, at today's bases. The moves are chosen on new calls like the "
-        "training days, and their gain is measured on the held-out days."
+        "training days, and their gain is measured on many days built from the held-out calls."
     )
 
 
 def _found(study: Study, progress: Progress) -> tuple[Difference, ...]:
     scenarios = list(map(Scenario, _NAMES, best_few_moves(study, progress)))
-    return compare(study, [study.current, *scenarios]).differences if scenarios else ()
+    return outlook(study).compare([study.current, *scenarios]).differences
 
 
 def _calls(calls: float) -> str:
@@ -56,10 +58,13 @@ def _card(workspace: Workspace, difference: Difference) -> None:
     scenario, gain = difference.other.scenario, difference.on_time_per_year
     st.metric(f"{scenario.name}: calls a year on time", _calls(gain.value))
     is_clear = gain.low is not None and gain.low > 0
-    doubt = "" if is_clear else ":gray-badge[:material/help: May be chance] "
+    doubt = "" if is_clear else ":gray-badge[:material/help: Not recommended: may be chance] "
     st.markdown(doubt + markdown_text(interval_text(gain, _calls)))
     study = workspace.study
     bullets(list(instructions(study, study.current.plan, scenario.plan).values()))
+    for harm in harms(difference):
+        st.markdown(f":orange[:material/schedule:] {markdown_text(harm)}")
+    st.caption(markdown_text(crew_cost(difference)))
     is_saved = any(each.scenario.plan == scenario.plan for each in workspace.saved.values())
     st.space("stretch")
     if st.button(

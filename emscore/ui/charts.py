@@ -11,9 +11,8 @@ import streamlit as st
 from emscore.analysis.intervals import Estimate
 from emscore.model.arrays import WEEK_HOURS, Bools
 from emscore.model.log import Log
-from emscore.model.standard import ON_TIME_TOLERANCE_MIN, Standard
+from emscore.model.standard import Standard
 from emscore.model.unit import WEEKDAYS
-from emscore.simulation.responses import Responses
 from emscore.ui.widgets.text import chart_text
 from emscore.wording import colours
 from emscore.wording.figures import CLOCK_STARTS
@@ -80,13 +79,10 @@ def weekly_demand(log: Log, rows: Bools) -> None:
 
 
 def response_curves(standard: Standard, curves: Sequence[Series], key: str) -> None:
-    """The share of the standard's calls reached by each minute. Each `data` is a `Responses`."""
+    """The share of the standard's calls reached by each minute, from `Responses` or `Metrics`."""
     figure, grid = go.Figure(), np.linspace(0, 2 * standard.minutes, 121)
     for series in curves:
-        responses: Responses = series.data
-        minutes = np.sort(responses.of(standard))
-        if len(minutes := minutes[~np.isnan(minutes)]):
-            shares = np.searchsorted(minutes, grid + ON_TIME_TOLERANCE_MIN) / len(minutes)
+        if np.isfinite(shares := series.data.reached_by(standard, grid)).all():
             figure.add_trace(
                 line(series, grid, shares, hovertemplate="%{y:.1%} within %{x:.1f} min")
             )

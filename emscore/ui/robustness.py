@@ -18,11 +18,11 @@ from emscore.workspace.workspace import Saved, Workspace
 _ROW_FILL = 0.6
 
 
-def show_robustness(workspace: Workspace, chosen: Sequence[Saved], days: int | None) -> None:
+def show_robustness(workspace: Workspace, chosen: Sequence[Saved]) -> None:
     """The last thing on a page, which ends here while the work goes on."""
     study, scenarios = workspace.study, tuple(each.scenario for each in chosen)
     st.subheader("Does the plan hold up?", anchor=False)
-    key = ("robustness", workspace.version, scenarios, days)
+    key = ("robustness", workspace.version, scenarios)
     if key not in workspace.choices:
         st.write("Rank these plans again as demand, handover time and road speed vary.")
         st.button(
@@ -33,12 +33,12 @@ def show_robustness(workspace: Workspace, chosen: Sequence[Saved], days: int | N
         workspace,
         key,
         "Testing the ranking",
-        lambda progress: robustness(study, scenarios, days=days, progress=progress),
+        lambda progress: robustness(study, scenarios, progress=progress),
     )
     st.markdown(f"**{markdown_text(result.sentence)}**")
     st.caption(
         markdown_text(
-            "Each case comes on top of a scenario's own conditions. Simulated on "
+            "Each case comes on top of a scenario's own conditions. Changes are simulated on "
             f"{result.description}, with 95% intervals."
         )
     )

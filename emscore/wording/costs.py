@@ -1,15 +1,21 @@
 """What a gain costs: the calls that wait longer for it, and the crews' driving and work."""
 
+from collections.abc import Mapping
+
 from emscore.analysis.comparison import Difference, slower_priorities
 from emscore.analysis.results import crew_figures
 from emscore.wording.figures import minutes_text
 
 
 def harms(difference: Difference) -> list[str]:
+    return harm_texts(slower_priorities(difference))
+
+
+def harm_texts(slower: Mapping[int, tuple[float, float]]) -> list[str]:
     return [
         f"Priority {level} waits longer: the time within which 9 calls in 10 are reached goes "
         f"from {minutes_text(before)} to {minutes_text(after)}."
-        for level, (before, after) in slower_priorities(difference).items()
+        for level, (before, after) in slower.items()
     ]
 
 

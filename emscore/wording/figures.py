@@ -9,7 +9,7 @@ import numpy as np
 from emscore.analysis.comparison import Difference, two_digits
 from emscore.analysis.intervals import Estimate
 from emscore.analysis.metrics import NO_DISTRICT, StandardResult
-from emscore.analysis.results import Simulation
+from emscore.analysis.results import Simulation, outcome_of, stated_of
 from emscore.analysis.workload import whole_fleet
 from emscore.methods.method import Solution
 from emscore.model.arrays import Bools
@@ -18,6 +18,7 @@ from emscore.model.log import Log
 from emscore.model.unit import clock_text
 from emscore.wording.plans import (
     unit_hours,
+    unit_noun,
     units_at,
     units_text,
 )
@@ -57,7 +58,7 @@ def figure_rows(result: Simulation) -> dict[str, str]:
     """A simulation's main figures, by label."""
     load, plan = whole_fleet(result.workload()), result.scenario.plan
     return {
-        "Ambulances": units_text(plan),
+        "Units" if len(outcome_of(result).study.unit_types) > 1 else "Ambulances": units_text(plan),
         "Unit-hours a week": f"{unit_hours(plan):,.0f}",
         "Calls on time": estimate_text(result.on_time, share_text),
         **{
@@ -92,7 +93,7 @@ def status_text(solution: Solution) -> str:
 def standards_sentence(result: Simulation) -> str:
     verdicts, scenario = Counter(each.verdict for each in result.standards), result.scenario
     up_to = "up to " * bool(np.ptp(units_at(scenario.plan)))
-    subject = f"{scenario.name}, with {up_to}{counted(scenario.plan.fleet_size, 'ambulance')},"
+    subject = f"{scenario.name}, with {up_to}{counted(scenario.plan.fleet_size, unit_noun(scenario.plan))},"
     total = len(result.standards)
     if verdicts["missed"]:
         return f"{subject} misses " + (
@@ -122,8 +123,8 @@ def demand_sentence(log: Log, rows: Bools) -> str:
 
 
 def weakest_district_sentence(result: Simulation) -> str | None:
-    table = result.by("district")
-    table = table[(table["district"] != NO_DISTRICT) & (table["calls"] >= 30)].dropna(
+    table, fewest = result.by("district"), 30 * stated_of(result).repeats
+    table = table[(table["district"] != NO_DISTRICT) & (table["calls"] >= fewest)].dropna(
         subset="on_time"
     )
     if len(table) < 2:

@@ -10,6 +10,7 @@ from emscore.fleet.naming import roster_of
 from emscore.io.roster.writing import short_table
 from emscore.model.arrays import WEEK_HOURS, WEEK_MIN, Ints
 from emscore.model.errors import counted
+from emscore.model.operations import Operations
 from emscore.model.plan import Conditions, Period, Plan
 from emscore.model.region import Region
 from emscore.model.study import Study
@@ -21,6 +22,11 @@ MOST_PERIODS_LISTED = 8
 def unit_hours(plan: Plan) -> float:
     """Ambulance hours on duty in a week: what a plan costs."""
     return round(plan.mean_units * WEEK_HOURS, 6)
+
+
+def unit_noun(plan: Plan) -> str:
+    """A fire engine is no ambulance."""
+    return "unit" if len({unit.type for unit in plan.roster}) > 1 else "ambulance"
 
 
 def units_at(plan: Plan, base: str | None = None) -> Ints:
@@ -64,7 +70,28 @@ def conditions_text(region: Region, conditions: Conditions) -> str:
         if extra
     ]
     parts += [f"{hospitals.get(each, each)} closed" for each in conditions.closed_hospitals]
-    return ", ".join(parts)
+    if conditions.extra_day_spread:
+        parts.append(f"days that vary by a further {conditions.extra_day_spread:.0%}")
+    return ", ".join(parts + ways_text(conditions))
+
+
+def ways_text(ways: Conditions | Operations) -> list[str]:
+    """The ways of working that are stated."""
+    parts = []
+    if ways.break_min is not None:
+        parts.append(f"breaks of {ways.break_min:g} min" if ways.break_min else "no breaks")
+    if ways.break_after_hours is not None and ways.break_min != 0:
+        parts.append(f"a break due after {ways.break_after_hours:g} hours")
+    if ways.divert is not None:
+        parts.append("units diverted to priority 1" if ways.divert else "no diversions")
+    if ways.hold is not None:
+        parts += [
+            f"priority {priority} held while {free} or fewer are free"
+            for priority, free in ways.hold
+        ] or ["no calls held"]
+    if ways.return_speed is not None:
+        parts.append(f"driving back at {ways.return_speed:.0%} of the speed with sirens")
+    return parts
 
 
 def roster_in_words(region: Region, units: Sequence[Unit]) -> pd.DataFrame:

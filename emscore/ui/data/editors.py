@@ -1,5 +1,6 @@
 """Editable tables and forms: bases, standards, and how the service runs."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from emscore.model.errors import InputError
 from emscore.model.presets import PRESETS
 from emscore.model.standard import Clock, Standard, duration_text, parse_duration
 from emscore.model.study import Study
+from emscore.model.unit_types import ANY_TYPE
 from emscore.ui.widgets.downloads import download_table
 from emscore.ui.widgets.text import markdown_text
 from emscore.workspace.workspace import Workspace
@@ -28,6 +30,7 @@ _STANDARD_COLUMNS = {
     "Share (%)": "float",
     "Measure": "str",
     "Clock starts": "str",
+    "Clock stops at": "str",
 }
 _column = st.column_config
 
@@ -118,9 +121,11 @@ def edit_standards(workspace: Workspace) -> None:
     standards = study.standards
     if name in PRESETS:
         priorities = [] if study.log is None else np.unique(study.log.calls.priority).tolist()
-        preset = PRESETS[name].for_priorities(priorities)
+        preset = PRESETS[name].for_priorities(priorities).for_types(study.unit_types)
         standards = preset.standards
         st.info(markdown_text(f"{preset.note} Edit the rows as you need, and save them."))
+    stops = {None: "First unit that can transport", ANY_TYPE: "First unit of any type"}
+    stops |= {each.name: f"First {each.name}" for each in study.unit_types}
     rows = [
         (
             each.priority,
@@ -128,6 +133,7 @@ def edit_standards(workspace: Workspace) -> None:
             100 * each.share if each.statistic == "share" else None,
             _MEASURES[each.statistic],
             _CLOCKS[each.clock],
+            stops[each.stops_at],
         )
         for each in standards
     ]
@@ -152,6 +158,9 @@ def edit_standards(workspace: Workspace) -> None:
                 "Clock starts": _column.SelectboxColumn(
                     options=_CLOCKS.values(), required=True, default=_CLOCKS["received"]
                 ),
+                "Clock stops at": _column.SelectboxColumn(
+                    options=stops.values(), required=True, default=stops[None]
+                ),
             },
         )
         st.caption(
@@ -159,11 +168,12 @@ def edit_standards(workspace: Workspace) -> None:
             "strictest."
         )
         if st.form_submit_button("Save the standards", type="primary"):
-            workspace.edit({"standards": [vars(_standard(row)) for _, row in edited.iterrows()]})
+            entered = [vars(_standard(row, stops)) for _, row in edited.iterrows()]
+            workspace.edit({"standards": entered})
             st.rerun()
 
 
-def _standard(row: pd.Series) -> Standard:
+def _standard(row: pd.Series, stops: Mapping[str | None, str]) -> Standard:
     is_mean = row["Measure"] == _MEASURES["mean"]
     if pd.isna(row["Share (%)"]) and not is_mean:
         raise InputError("A standard has no share. Give it one, or measure it by the mean.")
@@ -173,6 +183,9 @@ def _standard(row: pd.Series) -> Standard:
         share=Standard.share if is_mean else float(row["Share (%)"]) / 100,
         statistic="mean" if is_mean else "share",
         clock=next(key for key, label in _CLOCKS.items() if label == row["Clock starts"]),
+        stops_at=next(
+            (key for key, label in stops.items() if label == row["Clock stops at"]), None
+        ),
     )
 
 
@@ -186,7 +199,7 @@ def edit_operations(workspace: Workspace) -> None:
         )
         left, middle, right = st.columns(3, gap="large")
         given = bool(travel.matrix or travel.roads)
-        driving: dict[str, float | None] = {
+        driving = {
             "speed_kph": left.number_input(
                 "Cruising speed with sirens (km/h)",
                 5.0,
@@ -202,14 +215,6 @@ def edit_operations(workspace: Workspace) -> None:
                 travel.detour,
                 0.05,
                 disabled=given,
-            ),
-            "return_speed": left.number_input(
-                "Speed back to base, as a share of that with sirens",
-                0.01,
-                2.0,
-                travel.return_speed and max(0.01, travel.return_speed),
-                0.05,
-                placeholder="As the log shows without sirens",
             ),
         }
         stand_ins = {

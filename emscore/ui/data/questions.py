@@ -116,7 +116,8 @@ def _describe(mapping: SavedMapping) -> str:
 
 def _ask_unit_types(workspace: Workspace, table: Table) -> None:
     incidents, topic = workspace.sources.settings.incidents, "unit types"
-    if not incidents or incidents.keep or workspace.choices.get(topic):
+    is_settled = workspace.sources.settings.unit_types or workspace.choices.get(topic)
+    if not incidents or incidents.keep or is_settled:
         return
     if header := unit_type_column(table):
         with st.container(border=True):
@@ -133,6 +134,7 @@ def _ask_unit_types(workspace: Workspace, table: Table) -> None:
                 if st.button("Keep only these", type="primary", disabled=not kept):
                     _answer(workspace, {"incidents": {"keep": {header: kept}}})
                 _decline(workspace, "All of them are", topic)
+            st.caption("To plan first responders too, list the types under Ways of working.")
 
 
 def _ask_priority_order(workspace: Workspace) -> None:

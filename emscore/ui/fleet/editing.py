@@ -54,9 +54,9 @@ def offer_rows_as_units(workspace: Workspace) -> None:
 def edit_roster(workspace: Workspace, units: Sequence[Unit]) -> None:
     study, key = workspace.study, f"roster-{id(workspace)}-{workspace.version}"
     with st.form(key, border=False):
-        edited = roster_editor(study.region, units, f"{key}-table", _remarks(study))
+        edited = roster_editor(study, units, f"{key}-table", _remarks(study))
         if st.form_submit_button("Save as today's roster", type="primary"):
-            use_roster(workspace, edited_units(study.region, edited))
+            use_roster(workspace, edited_units(study, edited))
             st.rerun()
 
 

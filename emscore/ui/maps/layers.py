@@ -6,12 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from emscore.analysis.comparison import Difference
+from emscore.analysis.metrics import Metrics
 from emscore.model.arrays import Bools, Floats, Ints
 from emscore.model.errors import counted
 from emscore.model.plan import Plan
 from emscore.model.standard import ON_TIME_TOLERANCE_MIN
 from emscore.model.study import Study
-from emscore.simulation.responses import Responses
 from emscore.travel.roads.report import doubtful_places
 from emscore.travel.roads.shapes import drive_time_areas
 from emscore.ui.maps.canvas import Canvas, badge, swatch
@@ -77,14 +77,9 @@ def shade_demand(canvas: Canvas, study: Study, rows: Bools | None = None) -> Non
     )
 
 
-def shade_lateness(
-    canvas: Canvas, study: Study, responses: Responses, title: str, rows: Bools | None = None
-) -> None:
-    on_time = responses.on_time(study.standards)
-    counts = np.isfinite(on_time) & (True if rows is None else rows)
-    zone, size = responses.calls.zone[counts], len(study.region.zones)
-    calls, late = np.bincount(zone, minlength=size), np.bincount(zone, 1 - on_time[counts], size)
-    share = np.where(calls >= _FEWEST_CALLS, late / calls.clip(min=1), np.nan)
+def shade_lateness(canvas: Canvas, metrics: Metrics, title: str) -> None:
+    share, calls = metrics.late_by_area(np.arange(len(canvas.region.zones)))
+    late, share = np.nan_to_num(share * calls), np.where(calls >= _FEWEST_CALLS, share, np.nan)
     labels = _ranges([100 * edge for edge in _LATE_EDGES], "%")
     fills = _shades(
         canvas,
@@ -97,7 +92,7 @@ def shade_lateness(
     canvas.zones(
         fills,
         [
-            f"{int(each):,} of {counted(int(total), 'call')} late"
+            f"{round(each):,} of {counted(round(total), 'call')} late"
             for each, total in zip(late, calls, strict=True)
         ],
     )

@@ -8,13 +8,14 @@ import numpy as np
 import streamlit as st
 
 from emscore.analysis.activities import activities
+from emscore.analysis.comparison import compare
 from emscore.analysis.results import Simulation, metrics_of, outcome_of
 from emscore.model.arrays import DAY_MIN
 from emscore.model.plan import Scenario
 from emscore.model.study import Study
 from emscore.simulation.kernel import state
 from emscore.ui.maps.canvas import leaflet_files, tile_layer
-from emscore.ui.widgets.method_result import compared
+from emscore.ui.widgets.waiting import derived
 from emscore.workspace.workspace import Workspace
 
 _PAGE = Path(__file__).with_name("replay.html")
@@ -52,7 +53,13 @@ def show_replay(workspace: Workspace, offered: list[Scenario]) -> None:
     day = last.selectbox(
         "Day", log.test_days.tolist(), format_func=lambda each: f"{log.date_of(each):%a %d %b %Y}"
     )
-    results = compared(workspace, *(known[name] for name in names)).simulations
+    scenarios = tuple(known[name] for name in names)
+    results = derived(
+        workspace,
+        ("replay", scenarios),
+        "Simulating",
+        lambda progress: compare(study, scenarios, progress=progress),
+    ).simulations
     st.iframe(replay_page(study, results, day), height=720)
     st.caption(
         "One day shows how a rule behaves, not which is better. Calls are drawn at the centres "

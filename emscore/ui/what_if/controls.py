@@ -35,9 +35,9 @@ def edit_units(edits: Edits) -> None:
     table = st.session_state.get("what if table", _Table(0, (), ()))
     if table.entered != units or table.key not in st.session_state:
         table = st.session_state["what if table"] = _Table(table.turn + 1, units, units)
-    rows = roster_editor(study.region, table.began_with, table.key)
+    rows = roster_editor(study, table.began_with, table.key)
     try:
-        entered = edited_units(study.region, rows)
+        entered = edited_units(study, rows)
         if _work(entered) != _work(units):
             draft = edits.draft.with_units(entered)
             draft.plan.check(study.region)
@@ -49,8 +49,8 @@ def edit_units(edits: Edits) -> None:
         st.error(markdown_text(f"{error} Until then, the figures leave this entry out."))
 
 
-def _work(units: Sequence[Unit]) -> dict[str, tuple[Duty, ...]]:
-    return {unit.call_sign: unit.duties for unit in units}
+def _work(units: Sequence[Unit]) -> dict[str, tuple[tuple[Duty, ...], str]]:
+    return {unit.call_sign: (unit.duties, unit.type) for unit in units}
 
 
 def edit_conditions(edits: Edits) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from emscore.analysis.comparison import Difference
-from emscore.analysis.results import Simulation, metrics_of, simulate
+from emscore.analysis.results import Simulation, basis_of, stated_of
 from emscore.model.plan import Scenario
 from emscore.ui.maps import layers
 from emscore.ui.maps.canvas import Canvas
@@ -16,7 +16,7 @@ from emscore.ui.widgets import figures
 from emscore.ui.widgets.frame import errors_shown
 from emscore.ui.widgets.navigation import link
 from emscore.ui.widgets.text import markdown_text
-from emscore.ui.widgets.waiting import derived
+from emscore.ui.widgets.waiting import compared
 from emscore.wording.figures import achieved_text, standards_sentence
 from emscore.wording.plans import conditions_text, unit_hours
 from emscore.workspace.workspace import Workspace
@@ -83,13 +83,7 @@ def choose_baseline(edits: Edits) -> Scenario:
 
 
 def simulated(workspace: Workspace, scenario: Scenario) -> Simulation:
-    study = workspace.study
-    return derived(
-        workspace,
-        ("simulated", scenario),
-        "Simulating",
-        lambda progress: simulate(study, scenario, progress=progress),
-    )
+    return compared(workspace, scenario).simulations[0]
 
 
 def show_figures(edits: Edits, before: Simulation, after: Simulation) -> None:
@@ -102,7 +96,7 @@ def show_figures(edits: Edits, before: Simulation, after: Simulation) -> None:
     st.caption(
         markdown_text(
             f"{hours:,.0f} unit-hours a week{more}{f'; {conditions}' * bool(conditions)}. "
-            f"Simulated on {after.description}, with 95% intervals."
+            f"{basis_of(after)}, with 95% intervals."
         )
     )
     figures.standard_cards(
@@ -150,7 +144,7 @@ def show_map(edits: Edits, tool: str, shading: Difference | Simulation | None) -
     if isinstance(shading, Difference):
         layers.shade_change(canvas, shading)
     elif shading:
-        layers.shade_lateness(canvas, study, metrics_of(shading).responses, "Calls late")
+        layers.shade_lateness(canvas, stated_of(shading), "Calls late")
     else:
         layers.shade_coverage(canvas, study, scenario.plan.peak_units)
     layers.draw_places(canvas, scenario.plan, edits.start.plan, candidates=True)

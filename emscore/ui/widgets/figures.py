@@ -8,16 +8,14 @@ import streamlit as st
 
 from emscore.analysis.check import ModelCheck, check_model
 from emscore.analysis.comparison import Difference
-from emscore.analysis.metrics import Metrics
-from emscore.analysis.results import Simulation, metrics_of
+from emscore.analysis.results import Simulation, basis_of, stated_of
 from emscore.model.standard import Standard
 from emscore.model.study import Study
-from emscore.simulation.responses import observed
 from emscore.ui import charts
 from emscore.ui.charts import Series
 from emscore.ui.widgets.text import markdown_text
 from emscore.ui.widgets.waiting import derived
-from emscore.wording import colours
+from emscore.wording.costs import crew_cost, harms
 from emscore.wording.figures import achieved_text, figure_rows, interval_text
 from emscore.workspace.workspace import Workspace
 
@@ -29,9 +27,9 @@ _VERDICTS = {
 }
 _CARDS_PER_ROW = 4
 _HOW_TESTED = (
-    "Plans are made from the log's earlier days and tested on its last ones, which are held out. "
-    "A 95% interval is the range that chance alone could explain; it does not allow for faults "
-    "in the model."
+    "Plans are made from the log's earlier days. They are tested on many days built from the calls "
+    "of its last ones, which are held out. A 95% interval allows for chance, and for having seen "
+    "so few calls; it does not allow for faults in the model."
 )
 
 
@@ -45,17 +43,8 @@ def standard_cards(result: Simulation, remarks: Sequence[str]) -> None:
             st.markdown(
                 f"{_VERDICTS[each.verdict]} {markdown_text(interval_text(each.achieved, text))}"
             )
-            st.caption(markdown_text(remark))
-
-
-def observed_remarks(study: Study) -> list[str]:
-    log = study.require_log()
-    return [
-        f"Observed in the log: {achieved_text(each)(each.achieved.value)}"
-        if each.calls
-        else "The log records no arrivals to set beside it."
-        for each in Metrics(study, observed(log, log.test_days)).standards
-    ]
+            if remark:
+                st.caption(markdown_text(remark))
 
 
 def baseline_remarks(baseline: Simulation) -> list[str]:
@@ -69,7 +58,7 @@ def lead(sentence: str, result: Simulation, remark: str = "") -> None:
     """The page's result in a sentence, and what it rests on."""
     st.header(markdown_text(sentence), anchor=False)
     st.caption(
-        markdown_text(f"Simulated on {result.description}, with 95% intervals. {remark}"),
+        markdown_text(f"{basis_of(result)}, with 95% intervals. {remark}"),
         help=_HOW_TESTED,
     )
 
@@ -78,7 +67,7 @@ def headline(difference: Difference) -> None:
     after, before = (
         round(each.scenario.plan.mean_units, 1) for each in (difference.other, difference.baseline)
     )
-    fleets = f"The fleets differ: {after:g} ambulances on duty, on average, against {before:g}."
+    fleets = f"The fleets differ: {after:g} units on duty, on average, against {before:g}."
     remarks = [fleets] * (after != before)
     plan, baseline = difference.other.scenario.plan, difference.baseline.scenario.plan
     if plan.fleet_size == after and baseline.fleet_size > before:
@@ -86,6 +75,13 @@ def headline(difference: Difference) -> None:
             "This plan has the same number on duty at all hours, and the other has shifts."
         )
     lead(difference.sentence, difference.other, " ".join(remarks))
+
+
+def show_costs(difference: Difference) -> None:
+    """No gain is shown without who pays for it."""
+    for harm in harms(difference):
+        st.warning(markdown_text(harm), icon=":material/schedule:")
+    st.markdown(f":material/badge: {markdown_text(crew_cost(difference))}")
 
 
 def model_check(workspace: Workspace) -> ModelCheck:
@@ -124,19 +120,11 @@ def response_curves(
     study: Study,
     results: Sequence[tuple[Simulation, str]],
     key: str,
-    *,
-    with_observed: bool = False,
 ) -> None:
     """Each result comes with its colour."""
     st.subheader("Response times", anchor=False)
     standard = pick_standard(study, f"{key}-standard")
-    curves = [
-        Series(each.scenario.name, colour, metrics_of(each).responses) for each, colour in results
-    ]
-    if with_observed:
-        log = study.require_log()
-        curves[0] = curves[0]._replace(name=f"{curves[0].name}, simulated")
-        curves.append(Series("Observed", colours.BETTER, observed(log, log.test_days), dashed=True))
+    curves = [Series(each.scenario.name, colour, stated_of(each)) for each, colour in results]
     charts.response_curves(standard, curves, key)
 
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from emscore.analysis.comparison import Comparison, compare
 from emscore.methods.contest import Contest
 from emscore.methods.method import FALLBACK_NOTE, fell_back
 from emscore.model.plan import Plan, Scenario
@@ -20,7 +19,7 @@ from emscore.ui.widgets.method_form import MEASURES
 from emscore.ui.widgets.moves import show_moves
 from emscore.ui.widgets.navigation import PAGES, link
 from emscore.ui.widgets.text import bullets, markdown_text, text_table
-from emscore.ui.widgets.waiting import derived, show_progress
+from emscore.ui.widgets.waiting import compared, show_progress
 from emscore.wording import colours
 from emscore.wording.figures import minutes_text, share_text, status_text, yearly_gain_text
 from emscore.wording.plans import (
@@ -60,16 +59,6 @@ def finished_run(workspace: Workspace, page: str) -> Run:
     )
 
 
-def compared(workspace: Workspace, *scenarios: Scenario) -> Comparison:
-    study = workspace.study
-    return derived(
-        workspace,
-        ("held out", scenarios),
-        "Simulating",
-        lambda progress: compare(study, scenarios, progress=progress),
-    )
-
-
 def _chosen_entry(workspace: Workspace, run: Run, contest: Contest) -> Run:
     scenarios = [Scenario(entry.method.name, entry.solution.plan) for entry in contest.entries]
     differences = compared(workspace, workspace.study.current, *scenarios).differences
@@ -102,7 +91,7 @@ def _chosen_entry(workspace: Workspace, run: Run, contest: Contest) -> Run:
         )
     )
     st.caption(
-        "Ranked on new calls like the training days'. The last column is from the held-out days."
+        "Ranked on new calls like the training days'. The last column rests on the held-out calls."
     )
     bullets(contest.left_out)
     entries = {entry.method.name: entry for entry in contest.entries}
@@ -130,6 +119,7 @@ def show_run(
         figures.standard_cards(
             comparison.simulations[1], figures.baseline_remarks(comparison.simulations[0])
         )
+        figures.show_costs(comparison.differences[0])
     else:
         st.info(
             "With no incident log the plan cannot be simulated, so there are no response times."

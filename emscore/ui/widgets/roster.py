@@ -7,7 +7,7 @@ import streamlit as st
 
 from emscore.io.roster import parse_roster, roster_table
 from emscore.model.errors import InputError
-from emscore.model.region import Region
+from emscore.model.study import Study
 from emscore.model.unit import Unit
 
 _column = st.column_config
@@ -16,13 +16,15 @@ _HOURS_HELP = "An end at or before the start is on the next day, so 07:00 to 07:
 
 
 def roster_editor(
-    region: Region,
+    study: Study,
     units: Sequence[Unit],
     key: str,
     remarks: Mapping[str, Mapping[str, str]] | None = None,
 ) -> pd.DataFrame:
     """The rows as edited, for `edited_units`. `remarks` are further columns, by call sign."""
-    labels, table, remarks = region.base_labels, roster_table(units), remarks or {}
+    labels, table, remarks = study.region.base_labels, roster_table(units), remarks or {}
+    types = [each.name for each in study.unit_types] if len(study.unit_types) > 1 else []
+    has_types = bool(types) or (table["type"] != "").any()
     table = table.assign(
         base=table["base"].map(labels).astype("str"), reserved=table["reserved"] != ""
     )
@@ -36,7 +38,7 @@ def roster_editor(
         height=min(_MOST_PX, _ROW_PX * (len(table) + 3)),
         placeholder="",
         disabled=list(remarks),
-        column_order=table.columns if (table["type"] != "").any() else table.columns.drop("type"),
+        column_order=table.columns if has_types else table.columns.drop("type"),
         column_config={
             "unit": _column.TextColumn(
                 "Call sign", required=True, help="Repeat it for each of a unit's shifts."
@@ -47,7 +49,9 @@ def roster_editor(
             ),
             "start": _column.TextColumn("From", default="00:00", help=_HOURS_HELP, width=66),
             "end": _column.TextColumn("To", default="00:00", help=_HOURS_HELP, width=56),
-            "type": _column.TextColumn("Type"),
+            "type": _column.SelectboxColumn("Type", options=dict.fromkeys([*types, *table["type"]]))
+            if types
+            else _column.TextColumn("Type"),
             "reserved": _column.CheckboxColumn(
                 "Reserved", default=False, help="For priority 1 only."
             ),
@@ -56,10 +60,10 @@ def roster_editor(
     return edited
 
 
-def edited_units(region: Region, table: pd.DataFrame) -> tuple[Unit, ...]:
-    ids = {label: base for base, label in region.base_labels.items()}
+def edited_units(study: Study, table: pd.DataFrame) -> tuple[Unit, ...]:
+    ids = {label: base for base, label in study.region.base_labels.items()}
     table = table.assign(base=table["base"].map(ids)).set_axis(range(1, len(table) + 1))
     try:
-        return parse_roster(table, region)
+        return parse_roster(table, study.region)
     except InputError as error:
         raise InputError(f"The roster, {error}") from error

@@ -17,8 +17,6 @@ from emscore.ui.widgets.text import markdown_text
 from emscore.wording.plans import conditions_text
 from emscore.workspace.workspace import Saved, Workspace
 
-_TRIALS = {"The log's held-out days": None, "A year of new calls like the log's": 364}
-
 
 def choose_scenarios(workspace: Workspace) -> list[Saved]:
     """The baseline first. A newly saved scenario joins by itself."""
@@ -46,15 +44,6 @@ def choose_proposals(workspace: Workspace) -> list[Saved]:
     )
     workspace.choices["not reported"] = set(others) - set(names)
     return _still_fitting(workspace, [workspace.scenarios[name] for name in names])
-
-
-def choose_days() -> int | None:
-    """The days of new calls to draw; None for the held-out days."""
-    explanation = (
-        "The held-out days are the log's last, which no plan was made from. New calls are drawn "
-        "to resemble the earlier days; there are more of them, so the intervals are narrower."
-    )
-    return _TRIALS[st.selectbox("Simulate on", list(_TRIALS), help=explanation)]
 
 
 def _still_fitting(workspace: Workspace, wanted: list[Saved]) -> list[Saved]:

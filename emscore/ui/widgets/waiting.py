@@ -5,7 +5,10 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from emscore.analysis.comparison import Comparison
+from emscore.analysis.outlook import outlook
 from emscore.model.errors import CancelledError
+from emscore.model.plan import Scenario
 from emscore.model.progress import Progress
 from emscore.simulation import warming
 from emscore.ui.widgets.text import markdown_text
@@ -44,3 +47,14 @@ def derived(
         raise task.error
     assert task.result is not None
     return task.result
+
+
+def compared(workspace: Workspace, *scenarios: Scenario) -> Comparison:
+    """Every page gets a plan's figures here, so that they are the same on all."""
+    study = workspace.study
+    return derived(
+        workspace,
+        ("compared", scenarios),
+        "Simulating",
+        lambda progress: outlook(study).compare(scenarios, progress),
+    )
