@@ -112,3 +112,7 @@ def with_bases(study, **columns):
 
 def plan_of(*counts):
     return Plan.from_units({f"B{index}": count for index, count in enumerate(counts)})
+
+
+def with_today(study, plan):
+    return replace(study, current=Scenario("Today's plan", plan))

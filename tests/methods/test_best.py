@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from itertools import combinations_with_replacement
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,14 +13,12 @@ from emscore import (
     Plan,
     Posting,
     Progress,
-    Scenario,
     Shift,
     Standard,
     Unit,
 )
 from emscore.analysis.metrics import Metrics
 from emscore.fleet.changes import changes_between
-from emscore.methods import budget
 from emscore.methods.search.candidates import Candidate
 from emscore.methods.search.few_moves import best_few_moves
 from emscore.methods.search.fleet_curve import FleetCurveOptions, fleet_curve
@@ -32,20 +29,19 @@ from emscore.simulation.evaluator import Evaluator
 from emscore.simulation.kernel.state import TO_BASE
 from emscore.simulation.responses import by_precedence
 from emscore.simulation.trials import Trial, drawn_trial
-from tests.builders import make_calls, make_region, make_study, plan_of, random_study, with_bases
+from tests.builders import (
+    make_calls,
+    make_region,
+    make_study,
+    plan_of,
+    random_study,
+    with_bases,
+    with_today,
+)
 
 STANDARDS = [Standard(priority=1, minutes=9), Standard(minutes=14, share=0.6)]
 QUICK = {"time_limit": 5}
-
-
-@pytest.fixture(autouse=True)
-def _stopped_clock(monkeypatch):
-    """The time limit then only sets the number of calls, and a search runs to its end."""
-    monkeypatch.setattr(budget, "time", SimpleNamespace(monotonic=lambda: 0.0))
-
-
-def with_today(study, plan):
-    return replace(study, current=Scenario("Today's plan", plan))
+pytestmark = pytest.mark.usefixtures("stopped_clock")
 
 
 @pytest.fixture(scope="module")

@@ -83,9 +83,19 @@ class SearchOptions(Options):
 
 
 class Search:
-    """One search over the `bases`, from today's plan or whichever other start does better."""
+    """One search over the `bases`, from today's plan or whichever other start does better.
 
-    def __init__(self, study: Study, options: SearchOptions, bases: Ints, goal: Goal) -> None:
+    It places the `crews` on their own shifts; by default today's, or as many as the options ask.
+    """
+
+    def __init__(
+        self,
+        study: Study,
+        options: SearchOptions,
+        bases: Ints,
+        goal: Goal,
+        crews: tuple[Unit, ...] = (),
+    ) -> None:
         self.study, self.options, self.goal = study, options, goal
         region, self.today = study.region, Candidate(roster_of(study))
         self.ids = [base.id for base in region.bases]
@@ -96,14 +106,15 @@ class Search:
             )
         if options.district_floor and not region.districts:
             raise InputError("A district floor needs districts. Add them, or leave it at 0.")
-        self._crews = (all_week(self.ids[0]),) * (options.units or 0) or self.today.units
+        self._crews = crews or (all_week(self.ids[0]),) * (options.units or 0) or self.today.units
         # On the hour too, for the shifts that a search may add.
         self._moments = np.union1d(week_edges(self._crews), 60 * np.arange(168))
         self._hours_at = lru_cache(maxsize=None)(self._hours_at_bases)
         self.staffed, today = _staffed(study, options.staffed), self.on_duty(self.today) > 0
         # Today's bases stay open to the search, whatever their status.
         bases = np.union1d(bases, np.flatnonzero(self.staffed | today.any(axis=1)))
-        self.peak = options.units or study.current.plan.fleet_size
+        own = Plan.from_roster(crews) if crews else study.current.plan
+        self.peak = options.units or own.fleet_size
         fleet = Fleet.at(region, bases, self.peak)
         replace(fleet, least=self.staffed[fleet.bases].astype(np.int64)).checked()
         self.bases, self.room = fleet.bases, np.zeros(len(region.bases))
@@ -115,8 +126,8 @@ class Search:
         is_todays_fleet = self._starts_from_today and len(self._crews) == len(self.today.units)
         if is_todays_fleet and not study.current_is_assumed:
             self.validation.today = self.today
-        usual = options.units or study.current.plan.usual_units
-        self.guide = Guide(self.validation, usual, options.seed)
+            self._crews = crews or self.today.units
+        self.guide = Guide(self.validation, options.units or own.usual_units, options.seed)
         self.starts: dict[Candidate, str] = {}
 
     def on_duty(self, candidate: Candidate) -> Ints:
@@ -148,19 +159,29 @@ class Search:
 
     def moves(self, candidate: Candidate) -> Sequence[Move[Candidate]]:
         moves = [*single_moves(candidate, self.with_room(candidate)), *swaps(candidate)]
-        return [*self.guide.promising(candidate, moves), *self.moves_back(candidate)]
+        return self.worth_trying(candidate, moves)
 
-    def moves_back(self, candidate: Candidate) -> list[Relocation]:
-        today = self.validation.today
-        return [] if today is None else returns(candidate, today)
+    def worth_trying(self, candidate: Candidate, moves: list[Relocation]) -> list[Relocation]:
+        """The most promising of these, and those that take a move back."""
+        most, today = self.options.max_moves, self.validation.today
+        if most is not None and candidate.moves_from(self.today) >= most:
+            # Otherwise the moves that are one too many would crowd out those that are allowed.
+            after = ((move, move(candidate)) for move in moves)
+            moves = [move for move, each in after if each and each.moves_from(self.today) <= most]
+        back = [] if today is None else returns(candidate, today)
+        return [*self.guide.promising(candidate, moves), *back]
 
     def climber(self, start: Candidate) -> Climber[Candidate]:
         return Climber(self.validation, [start], self.allows)
 
     def add_own_starts(self, room: Floats | None = None) -> None:
-        """Today's plan, and greedy allocations for a range of busy fractions."""
+        """Today's plan, and greedy allocations."""
         if self._starts_from_today:
             self.starts[self._resized(self.today)] = self.study.current.name
+        self.add_greedy_starts(room)
+
+    def add_greedy_starts(self, room: Floats | None = None) -> None:
+        """For a range of busy fractions."""
         room = self.room if room is None else room
         kept = np.flatnonzero(self.staffed).tolist()
         for busy in (self.guide.busy, *_BUSY_FRACTIONS):
@@ -188,8 +209,7 @@ class Search:
 
     def _add_start(self, plan: Plan, name: str) -> None:
         if plan.fleet_size == self.peak:
-            crews = self.today.units if self.validation.today else self._crews
-            self.starts.setdefault(Candidate(placed_as(plan, crews, self.study.region)), name)
+            self.starts.setdefault(Candidate(placed_as(plan, self._crews, self.study.region)), name)
 
     def _resized(self, candidate: Candidate) -> Candidate:
         """With the wanted number of units and the staffed bases staffed, by the fewest moves."""

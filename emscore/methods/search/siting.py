@@ -64,8 +64,7 @@ class _Siting(Search):
                 Relocation(tuple((index, base, site) for index in there))
                 for site in ids[(self.room > 0) & ~is_open]
             ]
-        promising = self.guide.promising(candidate, list(dict.fromkeys(moves)))
-        return [*promising, *self.moves_back(candidate)]
+        return self.worth_trying(candidate, list(dict.fromkeys(moves)))
 
     def first_sites(self, largest: bool) -> Floats:
         """The room at the kept bases, and at those that a greedy allocation or their size picks."""
