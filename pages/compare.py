@@ -1,5 +1,4 @@
 import streamlit as st
-from emscore.ui.widgets.new_bases import show_new_base_credit
 
 from emscore.analysis.intervals import Estimate
 from emscore.analysis.outlook import outlook
@@ -14,6 +13,7 @@ from emscore.ui.widgets.downloads import download_table
 from emscore.ui.widgets.frame import page
 from emscore.ui.widgets.moves import show_moves
 from emscore.ui.widgets.navigation import link
+from emscore.ui.widgets.new_bases import show_new_base_credit
 from emscore.ui.widgets.scenarios import (
     choose_scenarios,
     manage_scenarios,

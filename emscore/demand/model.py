@@ -41,7 +41,11 @@ class DemandModel:
         zone_rows = self.zone_shares.reshape(-1, self.zone_shares.shape[-1])
         zone = _draw_from_rows(zone_rows, band * len(self.priorities) + level, rng)
         # All of a call's durations come from one recorded call, so they keep their correlations.
-        twin = _pick_alike(self.recorded.priority, self.priorities[level], rng)
+        recorded, priority, zones = self.recorded, self.priorities[level], len(self.zone_district)
+        twin = _pick_alike(recorded.priority, priority, rng)
+        if recorded.further_min.shape[1]:  # The types of unit that are needed vary by place.
+            near = _pick_alike(recorded.priority * zones + recorded.zone, priority * zones + zone, rng)
+            twin = np.where(near >= 0, near, twin)
         neighbour = _pick_alike(self.recorded.zone, zone, rng)
         carried = np.flatnonzero(self.recorded.transported)
         patient = _pick_alike(self.recorded.zone[carried], zone, rng)
@@ -59,7 +63,7 @@ class DemandModel:
 
     def with_durations(self, calls: Calls, rng: np.random.Generator) -> Calls:
         """These calls, each with all the durations of one recorded call of its priority."""
-        twin = _pick_alike(self.recorded.priority, calls.priority, rng)
+        twin = _pick_alike(_kinds(self.recorded), _kinds(calls), rng)
         twin = np.where(twin >= 0, twin, rng.integers(len(self.recorded), size=len(twin)))
         carried = np.flatnonzero(self.recorded.transported)
         patient = _pick_alike(self.recorded.zone[carried], calls.zone, rng)
@@ -92,6 +96,14 @@ def fit_demand(region: Region, log: Log) -> DemandModel:
         recorded=calls,
         zone_district=region.zones.district,
     )
+
+
+def _kinds(calls: Calls) -> Ints:
+    """Alike for calls of one priority that need the same types of unit."""
+    is_needed = np.isfinite(calls.further_min[:, :, 0])
+    types = is_needed.shape[1]
+    further: Ints = is_needed @ 2 ** np.arange(types)
+    return ((calls.priority * (types + 1) + calls.need) << types) + further
 
 
 def _draw_from_rows(shares: Floats, row: Ints, rng: np.random.Generator) -> Ints:

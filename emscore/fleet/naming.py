@@ -89,7 +89,8 @@ def _costs(units: Sequence[Unit], today: Sequence[Unit], region: Region) -> Floa
     costs: Floats = np.where(kind[:, None] == kind_today, 0, changing) + _COST_OF_ORDER * reordering
     types, types_today = (np.array([unit.type for unit in each]) for each in (units, today))
     is_other_type = (types[:, None] != types_today) & (types[:, None] != "")
-    return costs + _TYPE_COST * is_other_type
+    costs += _TYPE_COST * is_other_type
+    return costs
 
 
 def _on_duty(units: Sequence[Unit]) -> Floats:

@@ -57,8 +57,9 @@ def achieved_text(result: StandardResult) -> Callable[[float], str]:
 def figure_rows(result: Simulation) -> dict[str, str]:
     """A simulation's main figures, by label."""
     load, plan = whole_fleet(result.workload()), result.scenario.plan
+    has_types = len(outcome_of(result).study.unit_types) > 1
     return {
-        "Units" if len(outcome_of(result).study.unit_types) > 1 else "Ambulances": units_text(plan),
+        "Units" if has_types else "Ambulances": units_text(plan),
         "Unit-hours a week": f"{unit_hours(plan):,.0f}",
         "Calls on time": estimate_text(result.on_time, share_text),
         **{
@@ -93,7 +94,8 @@ def status_text(solution: Solution) -> str:
 def standards_sentence(result: Simulation) -> str:
     verdicts, scenario = Counter(each.verdict for each in result.standards), result.scenario
     up_to = "up to " * bool(np.ptp(units_at(scenario.plan)))
-    subject = f"{scenario.name}, with {up_to}{counted(scenario.plan.fleet_size, unit_noun(scenario.plan))},"
+    fleet = counted(scenario.plan.fleet_size, unit_noun(scenario.plan))
+    subject = f"{scenario.name}, with {up_to}{fleet},"
     total = len(result.standards)
     if verdicts["missed"]:
         return f"{subject} misses " + (

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import emscore
 from benchmarks.roster import engines_at_own_station, from_the_log_alone
 from emscore.analysis.check import check_model
 from emscore.analysis.metrics import Metrics
@@ -79,3 +80,32 @@ def test_the_model_reproduces_the_held_out_week(reference_study, name):
     assert (check.days, len(figures)) == ("14 Apr 2020 to 20 Apr 2020", 5)
     assert list(figures["simulated"]) == pytest.approx(list(figures["observed"]), rel=0.1)
     assert check.places.error_min < check.places.flat_error_min
+
+
+def test_both_tiers_arrive_as_they_did(reference_study):
+    calls = emscore.simulate(reference_study("san-francisco/two-tiers.toml")).calls
+
+    urgent = calls[(calls["priority"] == 1) & calls["response_min"].notna()]
+    assert urgent["first_min"].quantile([0.5, 0.9]).tolist() == pytest.approx([5.88, 9.9], rel=0.1)
+    assert urgent["response_min"].quantile([0.5, 0.9]).tolist() == pytest.approx(
+        [7.82, 14.22], rel=0.1
+    )
+
+
+def test_a_unit_drives_back_at_the_speed_without_sirens(reference_study):
+    study = reference_study(STUDY)
+
+    assert study.operations.return_speed == study.calibration.speed_by_priority[-1] < 0.65
+
+
+def test_the_expected_gain_has_under_half_the_interval_of_one_replay(reference_study):
+    study = reference_study(STUDY)
+    plans = [study.current, emscore.Plan.from_roster(study.current.plan.roster[1:])]
+
+    replay, steady = (
+        emscore.compare(study, plans, expected=each).differences[0].on_time
+        for each in (False, True)
+    )
+
+    assert steady.high - steady.low < (replay.high - replay.low) / 2
+    assert steady.high < 0
