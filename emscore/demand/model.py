@@ -44,7 +44,9 @@ class DemandModel:
         recorded, priority, zones = self.recorded, self.priorities[level], len(self.zone_district)
         twin = _pick_alike(recorded.priority, priority, rng)
         if recorded.further_min.shape[1]:  # The types of unit that are needed vary by place.
-            near = _pick_alike(recorded.priority * zones + recorded.zone, priority * zones + zone, rng)
+            near = _pick_alike(
+                recorded.priority * zones + recorded.zone, priority * zones + zone, rng
+            )
             twin = np.where(near >= 0, near, twin)
         neighbour = _pick_alike(self.recorded.zone, zone, rng)
         carried = np.flatnonzero(self.recorded.transported)

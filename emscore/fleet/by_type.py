@@ -15,7 +15,7 @@ from emscore.model.region import Region
 from emscore.model.standard import Standard, span_name
 from emscore.model.study import Study
 from emscore.model.unit import Unit, new_call_signs
-from emscore.model.unit_types import ANY_AMBULANCE, ANY_TYPE, UnitType, type_index
+from emscore.model.unit_types import ANY_AMBULANCE, ANY_TYPE, UnitType, stopping_types, type_index
 
 
 def part_for(study: Study, name: str) -> Study:
@@ -55,6 +55,12 @@ def other_units(part: Study) -> list[Unit]:
     return (
         [unit for unit in roster_of(part.whole) if unit.call_sign not in own] if part.whole else []
     )
+
+
+def stands_alone(part: Study) -> bool:
+    """Whether no unit of another type can stop the clock of one of its standards."""
+    types = (part.whole or part).unit_types
+    return all(len(stopping_types(types, each.stops_at)) == 1 for each in part.standards)
 
 
 def _with_the_others(part: Study, units: Sequence[Unit]) -> tuple[Unit, ...]:

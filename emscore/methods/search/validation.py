@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from emscore.demand.model import fit_demand
-from emscore.fleet.by_type import other_units
+from emscore.fleet.by_type import other_units, stands_alone
 from emscore.methods.budget import Budget
 from emscore.methods.search.candidates import Candidate
 from emscore.methods.search.goals import Figures, Goal
@@ -36,9 +36,9 @@ class Validation:
     least_gain = 1e-4
 
     def __init__(self, study: Study, goal: Goal, units: int, seconds: float, seed: int) -> None:
-        self.study, self._others = study, other_units(study)
+        self.study, self._others = study, [] if stands_alone(study) else other_units(study)
         # Units of the other types stay where they are, and still answer their calls.
-        study = study.whole or study
+        study = study.whole if study.whole and self._others else study
         self.goal, model = goal, fit_demand(study.region, study.require_log())
         self._weeks = weeks_for(model, _BLOCK_CALLS)
         block_calls = float(self._weeks * model.calls_per_hour.sum())
@@ -111,7 +111,7 @@ class Validation:
 
     def _prepare(self, candidate: Candidate) -> tuple[Week, Rules]:
         study, units = self.evaluator.study, candidate.units
-        if self.study.whole:
+        if self._others:
             name = self.study.unit_types[0].name
             units = (
                 *self._others,
