@@ -128,41 +128,31 @@ def show_adviser(workspace: Workspace, plan: Plan, rule: CoverageRedeployment) -
         seats, key = _seats(workspace, rule, plan), f"free-{hash(plan)}"
         _mark_free_units(seats, key, free, plan.fleet_size)
         counts = np.array([free.get(base.id, 0) for base in bases])
-        best, gains = advise(
-            study, rule, counts, hour, _cleared_at(study.region) if rule.drive_penalty else None
-        )
+        node = _cleared_at(study.region) if rule.drive_penalty else None
+        home = _own_base(study.region, plan) if rule.min_gain else None
+        advice = advise(study, rule, counts, hour, node, home)
+        best = advice.base
         sent = Counter(free) + Counter([] if best is None else [bases[best].id])
         with st.container(horizontal=True):
             for label, units in (("Send it", sent), ("All at home", plan.units), ("None", {})):
                 is_idle = units == free or sum(units.values()) > plan.fleet_size
                 st.button(label, on_click=_mark, args=(seats, key, units), disabled=is_idle)
     with left:
-        advice = (
-            "No base adds any cover: send it to its own."
-            if best is None
-            else f"Send the next free ambulance to {bases[best].name}."
-        )
-        st.subheader(markdown_text(advice), anchor=False)
+        st.subheader(markdown_text(advice.sentence), anchor=False)
+        st.write(markdown_text(advice.reason))
         canvas = Canvas(study.region)
         shade_coverage(canvas, study, free, rule.reach_min, "Free ambulances")
-        draw_advice(canvas, counts, gains, best)
+        draw_advice(canvas, counts, advice.gains, best)
         canvas.show("adviser-map")
     with right:
-        ranked = [
-            index for index in np.argsort(-gains, kind="stable") if np.isfinite(gains[index])
-        ][:8]
-        text_table(
-            pd.DataFrame(
-                [(bases[index].name, f"{gains[index]:.2%}") for index in ranked],
-                columns=["Base", "Demand that it would add"],
-            )
-        )
-        if rule.min_gain:
-            st.caption(
-                f"A crew stays with its own base unless the best adds over {rule.min_gain:.1%} "
-                "more."
-            )
+        if advice.ranked:
+            text_table(advice.table)
     st.subheader("Where to stand, for each number that is free", anchor=False)
+    if rule.drive_penalty or rule.min_gain:
+        st.caption(
+            "This table cannot know where a crew comes free or which base is its own, so the "
+            "advice above may differ from it."
+        )
     table = standing_table(study, rule, plan.fleet_size, hour)
     when = f", {WEEKDAYS[hour // 24]} {hour % 24:02}:00" if rule.by_time_of_day else ""
     with st.container(horizontal=True):
@@ -181,6 +171,11 @@ def _cleared_at(region: Region) -> int:
     return st.selectbox(
         "It has come free at or near", places, format_func=lambda each: each.name
     ).node
+
+
+def _own_base(region: Region, plan: Plan) -> int:
+    homes = list(plan.peak_units)
+    return region.base_index[st.selectbox("Its own base", homes, 0, region.base_labels.__getitem__)]
 
 
 def _hour_of_week() -> int:

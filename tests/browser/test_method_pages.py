@@ -144,7 +144,8 @@ def check_adviser(dashboard, study, rule):
     dashboard.press("Adviser")
     free, sent = np.zeros(5, dtype=int), []
     for _ in range(2):
-        best, gains = advise(study, rule, free)
+        advice = advise(study, rule, free)
+        best, gains = advice.base, advice.gains
         sent.append(study.region.bases[best].name)
         expect(dashboard.main).to_contain_text(f"Send the next free ambulance to {sent[-1]}.")
         expect(dashboard.map.locator(".advised .gain")).to_have_text(f"+{gains[best]:.1%}")

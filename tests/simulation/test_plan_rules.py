@@ -151,9 +151,9 @@ def test_the_adviser_gives_the_transcriptions_gains():
     rule = CoverageRedeployment(bases=BASES, reach_min=5, busy_fraction=0.3)
     for free in rng.integers(0, 3, (30, 6)):
         expected = gains(study, rule, np.repeat(np.arange(6), free))
-        best, found = advise(study, rule, free)
-        np.testing.assert_allclose(found, expected, atol=1e-12)
-        assert best == np.round(expected, 12).argmax()
+        advice = advise(study, rule, free)
+        np.testing.assert_allclose(advice.gains, expected, atol=1e-12)
+        assert advice.base == np.round(expected, 12).argmax()
 
 
 def test_the_standing_table_follows_the_gains():

@@ -26,10 +26,15 @@ def base_for(world: World, unit: int, clock_min: float) -> int:
     if len(cover.bases) == 0 or not state["transports"]:
         return home
     take_stock(cover, survey, world.fleet.bound_for, int(state["base"]), clock_min)
-    base, score = best_base(cover, survey, world.network, node)
+    return base_or_home(cover, survey, world.network, home, node)
+
+
+@step
+def base_or_home(cover: Cover, survey: Survey, network: Network, home: int, node: int) -> int:
+    base, score = best_base(cover, survey, network, node)
     if base == NONE:
         return home
-    lead = score - _score(cover, survey, world.network, home, node)
+    lead = score - _score(cover, survey, network, home, node)
     stays_home = score <= TIE or (cover.min_gain > 0 and lead <= cover.min_gain)
     return home if stays_home and survey.heading[home] < cover.room[home] else base
 
@@ -55,7 +60,7 @@ def best_extra_move(world: World, besides: int, now: float, clock_min: float) ->
     take_stock(cover, survey, world.fleet.bound_for, NONE, clock_min)
     for index in range(len(cover.bases)):
         base = cover.bases[index]
-        wanted = _listed(cover, base, survey.heading[base])
+        wanted = listed_worth(cover, base, survey.heading[base])
         # No move is worth more than a further unit would be, as the mover's own cover is given up.
         if survey.gains[base] / PARTS + wanted <= most or survey.heading[base] >= cover.room[base]:
             continue
@@ -69,10 +74,10 @@ def best_extra_move(world: World, besides: int, now: float, clock_min: float) ->
             if unit == besides or not is_movable or own == base:
                 continue
             gain = (survey.gains[base] + survey.overlaps[own] - survey.losses[own]) / PARTS
-            listed = wanted - _listed(cover, own, survey.heading[own] - 1)
+            listed = wanted - listed_worth(cover, own, survey.heading[own] - 1)
             if gain > 0 and gain + listed > most + TIE:
                 node, _ = way_to(world.network, units[unit], now, world.network.base_nodes[base])
-                gain = _less_penalty(cover, world.network, gain, base, node)
+                gain = less_penalty(cover, world.network, gain, base, node)
             if gain + listed > most + TIE:
                 mover, target, most = unit, base, gain + listed
     return mover, target
@@ -146,12 +151,12 @@ def _credit(cover: Cover, by_base: Ints, group: int, parts: int) -> None:
 @step
 def _score(cover: Cover, survey: Survey, network: Network, base: int, node: int) -> float:
     """The base's gain for a unit at `node`; a gap in the priority list outweighs any gain."""
-    gain = _less_penalty(cover, network, survey.gains[base] / PARTS, base, node)
-    return gain + _listed(cover, base, survey.heading[base])
+    gain = less_penalty(cover, network, survey.gains[base] / PARTS, base, node)
+    return gain + listed_worth(cover, base, survey.heading[base])
 
 
 @step
-def _less_penalty(cover: Cover, network: Network, gain: float, base: int, node: int) -> float:
+def less_penalty(cover: Cover, network: Network, gain: float, base: int, node: int) -> float:
     if cover.drive_penalty == 0 or node == NONE:
         return gain
     drive_min = network.minutes_to[network.base_nodes[base], node]
@@ -159,5 +164,5 @@ def _less_penalty(cover: Cover, network: Network, gain: float, base: int, node: 
 
 
 @step
-def _listed(cover: Cover, base: int, heading: int) -> float:
+def listed_worth(cover: Cover, base: int, heading: int) -> float:
     return float(cover.listed[base, min(heading, cover.listed.shape[1] - 1)])
