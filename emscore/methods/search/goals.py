@@ -1,19 +1,19 @@
 """What the search maximises: one number from a candidate's figures."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from emscore.model.arrays import Floats
 from emscore.model.standard import Standard
+from emscore.simulation.kernel.tally import Safeguard
 
 # A plan that only just keeps a promise on the validation calls breaks it on half of the others.
 HEADROOM = 0.005
 SHORTFALL_PRICE, _FLOOR_PRICE, _MOVE_PRICE = 3.0, 10.0, 1.0
-# Among plans that are on time alike, the quicker wins.
-_MINUTE_PRICE = 1e-4
 # A mean that is 10% over counts like a share that is 3 points under.
 _SHARE_PER_MEAN = 0.3
 
@@ -44,13 +44,35 @@ def shortfalls(standards: Sequence[Standard], achieved: Floats) -> Floats:
 @dataclass(frozen=True)
 class Goal:
     standards: Sequence[Standard]
-    """By precedence."""
+    """By precedence, and then any `Safeguard`s."""
     raised: int | None = None
     """The index of the standard whose share is raised; by default that of all calls on time."""
     shortfall_price: float = 0.0
     """Of each point by which any other standard is missed."""
     district_floor: float = 0.0
     most_extra_moves: float = np.inf
+    safeguard_price: float = _FLOOR_PRICE
+    minute_price: float = 1e-4
+    """Of the mean response. By default the quicker wins only among plans that are on time alike."""
+
+    def with_safeguards(self, safeguards: Sequence[Safeguard]) -> "Goal":
+        return replace(self, standards=(*self.standards, *safeguards))
+
+    def eased(self, part: float) -> "Goal":
+        """With this part of the prices of missing a standard or a safeguard."""
+        return replace(
+            self,
+            shortfall_price=part * self.shortfall_price,
+            safeguard_price=part * self.safeguard_price,
+        )
+
+    @cached_property
+    def _prices(self) -> Floats:
+        is_safeguard = [isinstance(each, Safeguard) for each in self.standards]
+        prices = np.where(is_safeguard, self.safeguard_price, self.shortfall_price)
+        if self.raised is not None:
+            prices[self.raised] = 0
+        return prices
 
     def achieved(self, figures: Figures) -> float:
         return (
@@ -60,13 +82,10 @@ class Goal:
         )
 
     def __call__(self, figures: Figures) -> float:
-        value = self.achieved(figures) - _MINUTE_PRICE * figures.mean_min
-        if self.shortfall_price:
+        value = self.achieved(figures) - self.minute_price * figures.mean_min
+        if self._prices.any():
             gaps = shortfalls(self.standards, figures.standards) + HEADROOM
-            value -= (
-                self.shortfall_price
-                * np.delete(gaps, [] if self.raised is None else self.raised).clip(0).sum()
-            )
+            value -= float(self._prices @ gaps.clip(0))
         if self.district_floor:
             value -= _FLOOR_PRICE * np.nansum(
                 (self.district_floor + HEADROOM - figures.districts).clip(0)

@@ -72,9 +72,8 @@ def best_redeployment(study: Study, options: BestRedeploymentOptions, budget: Bu
 
     moves = search.validation.best_known(climber.best).extra_moves
     notes = [f"It moves a waiting crew {moves:.1f} times per 12 hours on average."] if moves else []
-    if goal(search.validation.best_known(homes.best)) > goal(
-        search.validation.best_known(climber.best)
-    ):
+    fixed, tuned = (search.validation.best_known(each.best) for each in (homes, climber))
+    if search.goal(fixed) > search.goal(tuned):
         notes.append("No rule did better than sending every ambulance back to these home bases.")
     return search.solution(climber, is_finished, notes=notes)
 

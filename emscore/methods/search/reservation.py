@@ -67,11 +67,12 @@ def best_reservation(study: Study, options: BestReservationOptions, budget: Budg
     for prices in _CROSSINGS:
         crossing = search.climber(climber.best)
         for price in (*prices, SHORTFALL_PRICE):
-            search.validation.goal = replace(goal, shortfall_price=price)
+            search.validation.goal = search.goal.eased(price / SHORTFALL_PRICE)
             crossing.run(moves, exploring, [_CROSSING_EFFORT])
         climber.choose([crossing.best], budget)
     is_finished = climber.run(moves, budget, EFFORTS[1:])
-    gaps = shortfalls(standards, search.validation.best_known(climber.best).standards)
+    achieved = search.validation.best_known(climber.best).standards
+    gaps = shortfalls(standards, achieved[: len(standards)])
     notes = [
         f"No plan was found that meets '{each.label}'; this one comes as close as any."
         for each, gap in zip(standards, gaps, strict=True)
@@ -79,8 +80,8 @@ def best_reservation(study: Study, options: BestReservationOptions, budget: Budg
     ]
     if not any(map(is_reserved, climber.best.units)) and options.reserved is None:
         notes.append(
-            "Reserving does not help here: no reserved ambulance gained while the other standards "
-            "held."
+            "Reserving does not help here: no reserved ambulance gained while the other priorities "
+            "kept their standards, or with none about today's times."
         )
     return search.solution(
         climber, is_finished, "Simulated share of priority 1 validation calls on time", notes

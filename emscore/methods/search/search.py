@@ -15,7 +15,7 @@ from emscore.fleet.placing import placed_as
 from emscore.methods.budget import Budget
 from emscore.methods.fleet import Fleet
 from emscore.methods.method import Method, Solution, Step
-from emscore.methods.options import Ids, Options, option
+from emscore.methods.options import Ids, option
 from emscore.methods.search.candidates import (
     Candidate,
     Relocation,
@@ -29,6 +29,7 @@ from emscore.methods.search.candidates import (
 from emscore.methods.search.climber import Climber, Move
 from emscore.methods.search.goals import Goal
 from emscore.methods.search.guide import Guide
+from emscore.methods.search.harm import Harm, HarmOptions
 from emscore.methods.search.validation import Validation
 from emscore.model.arrays import Bools, Floats, Ints
 from emscore.model.errors import InfeasibleError, InputError, counted, some_of
@@ -36,6 +37,7 @@ from emscore.model.limits import MOST_UNITS
 from emscore.model.plan import Plan, Posting
 from emscore.model.study import Study
 from emscore.model.unit import Duty, Shift, Unit, week_edges
+from emscore.simulation.kernel.tally import Safeguard
 
 ON_TIME = "Simulated share of validation calls on time"
 _SHARE_FOR_STARTS = 0.15
@@ -44,7 +46,7 @@ _MOST_PAIRS = 120_000
 _BUSY_FRACTIONS = (0.2, 0.35, 0.5, 0.65, 0.8)
 
 
-class SearchOptions(Options):
+class SearchOptions(HarmOptions):
     units: int | None = option(
         None,
         "Ambulances",
@@ -127,8 +129,22 @@ class Search:
         if is_todays_fleet and not study.current_is_assumed:
             self.validation.today = self.today
             self._crews = crews or self.today.units
-        self.guide = Guide(self.validation, options.units or own.usual_units, options.seed)
+        usual = options.units or own.usual_units
+        self.guide, self.harm = (
+            Guide(self.validation, usual, options.seed),
+            Harm(study, options.seed),
+        )
+        self.goal = self.validation.goal = goal.with_safeguards(self._safeguards(usual))
         self.starts: dict[Candidate, str] = {}
+
+    def _safeguards(self, units: int) -> list[Safeguard]:
+        """A smaller fleet cannot match today's, so it is held to what it does when evenly used."""
+        plans = [self.study.current.plan]
+        if self.peak < plans[0].fleet_size or units < plans[0].usual_units:
+            order = self.guide.order(self.room, units)
+            plans.append(Plan.from_units(Counter(self.ids[base] for base in order)))
+        exposed = self.harm.exposed(self.goal.standards)
+        return self.harm.safeguards(exposed, plans, self.options.allow_slower)
 
     def on_duty(self, candidate: Candidate) -> Ints:
         """[base, moment of the week]"""
@@ -294,13 +310,14 @@ class Search:
             f"each chosen on up to {two_digits(self.validation.calls):,.0f} calls drawn like the "
             "training days."
         )
+        plan = self.plan(climber.best)
         return Solution(
-            plan=self.plan(climber.best),
+            plan=plan,
             status="heuristic" if is_finished else "time-limit",
             objective=objective,
             objective_name=objective_name,
             trace=tuple(trace or steps),
-            notes=(told, *notes),
+            notes=(told, *notes, *self.harm.notes(plan)),
         )
 
 

@@ -13,13 +13,17 @@ from emscore.simulation.kernel.state import NONE, Jobs, Records, World
 # A tally is [sum or count, figure]. After these figures come the standards, then the districts.
 ON_TIME, MINUTES, MOVES, FIRST_STANDARD = range(4)
 # In a mean, a call that nobody reaches counts as this long.
-_LONGEST_MIN = 240.0
+LONGEST_MIN = 240.0
 _PRIORITY, _WITH_HANDLING, _WITH_TURNOUT, _LIMIT, _IS_MEAN, _TYPES, _STOP = range(7)
+
+
+class Safeguard(Standard):
+    """A limit that a search keeps. It is tallied like a standard, and judges no call."""
 
 
 def standards_table(standards: Sequence[Standard], types: Sequence[UnitType]) -> Floats:
     """Of those that stop at the same arrival, the first that covers a call judges it."""
-    stops = [each.stops_at for each in standards]
+    stops = list(dict.fromkeys(each.stops_at for each in standards))
     rows = [
         (
             each.priority or 0,
@@ -28,7 +32,7 @@ def standards_table(standards: Sequence[Standard], types: Sequence[UnitType]) ->
             each.minutes + ON_TIME_TOLERANCE_MIN,
             each.statistic == "mean",
             sum(1 << index for index in stopping_types(types, each.stops_at)),
-            1 << list(dict.fromkeys(stops)).index(each.stops_at),
+            0 if isinstance(each, Safeguard) else 1 << stops.index(each.stops_at),
         )
         for each in standards
     ]
@@ -45,7 +49,7 @@ def count_up(world: World, standards: Floats, tally: Floats) -> None:
             continue
         first = _first_to_arrive(jobs, services, call, ambulances)
         if first != NONE:
-            _add(tally, MINUTES, min(_response_min(jobs, services, first), _LONGEST_MIN))
+            _add(tally, MINUTES, min(_response_min(jobs, services, first), LONGEST_MIN))
         is_judged, on_time = _judge(jobs, services, call, standards, tally)
         if is_judged:
             _add(tally, ON_TIME, on_time)
@@ -71,9 +75,9 @@ def _judge(
         if standard[_WITH_HANDLING]:
             taken += jobs.handling_min[first] + services[first]["wait_min"]
         within = 1.0 if taken <= standard[_LIMIT] else 0.0
-        value = min(taken, _LONGEST_MIN) if standard[_IS_MEAN] else within
+        value = min(taken, LONGEST_MIN) if standard[_IS_MEAN] else within
         _add(tally, FIRST_STANDARD + row, value)
-        if not judged_stops & int(standard[_STOP]):
+        if int(standard[_STOP]) & ~judged_stops:
             judged_stops, on_time = judged_stops | int(standard[_STOP]), min(on_time, within)
     return judged_stops != 0, on_time
 

@@ -1,0 +1,151 @@
+"""What a plan does to the calls that its goal does not count: limits on it, and notes of it."""
+
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from emscore.analysis.intervals import Measure, Resampler, percentile
+from emscore.analysis.metrics import Metrics
+from emscore.methods.options import Options, option
+from emscore.methods.training import validation_evaluator
+from emscore.model.arrays import Floats
+from emscore.model.plan import Plan
+from emscore.model.standard import Standard
+from emscore.model.study import Study
+from emscore.simulation.evaluator import Evaluator
+from emscore.simulation.kernel.tally import LONGEST_MIN, Safeguard
+
+_CALLS = 80_000
+_SAFE_SHARE = 0.9
+# Where responses take next to no time, a share of them would allow nothing.
+_LEAST_ALLOWED_MIN = 0.5
+# On so many calls nearly any change is beyond chance. A smaller one than these is not worth a note.
+_NOTABLE_RISE, _NOTABLE_MIN, _NOTABLE_SHARE = 0.03, 0.1, 0.002
+
+
+class HarmOptions(Options):
+    allow_slower: float = option(
+        0.1,
+        "Slowing allowed where no standard applies",
+        "For a priority with no standard timed from the call. At 0.1 its mean response and its "
+        "90th percentile may be 10% longer than today's.",
+        advanced=True,
+        ge=0,
+        le=1000,
+    )
+
+
+class Harm:
+    """Sets plans beside today's on validation calls, by priority and from the time of the call."""
+
+    def __init__(self, study: Study, seed: int) -> None:
+        self._study, self._seed = study, seed
+        self.priorities: list[int] = np.unique(study.require_log().training_calls.priority).tolist()
+        self.metrics = lru_cache(maxsize=4)(self._metrics)
+
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        return validation_evaluator(self._study, self._seed, _CALLS)
+
+    def _metrics(self, plan: Plan) -> Metrics:
+        return Metrics(self._study, self.evaluator.run(plan).responses)
+
+    def _minutes(self, plan: Plan, priority: int) -> Floats:
+        metrics = self.metrics(plan)
+        return np.where(metrics.responses.calls.priority == priority, metrics.minutes, np.nan)
+
+    def exposed(self, standards: Sequence[Standard]) -> list[int]:
+        """The priorities whose wait for an ambulance none of the standards would show."""
+        return [each for each in self.priorities if not timing_the_wait(standards, each)]
+
+    def safeguards(
+        self, priorities: Sequence[int], plans: Sequence[Plan], allow_slower: float
+    ) -> list[Safeguard]:
+        """The mean and the 90th percentile under the slowest of the `plans`, with the allowance."""
+
+        def allowed(minutes: float) -> float:
+            return minutes + max(allow_slower * minutes, _LEAST_ALLOWED_MIN)
+
+        found = []
+        for priority in priorities:
+            each_plan = [self._minutes(plan, priority) for plan in plans]
+            if np.isnan(each_plan[0]).all():
+                continue
+            minutes = max(each_plan, key=_mean_as_tallied)
+            reached = minutes[np.isfinite(minutes)]
+            mean_min = allowed(_mean_as_tallied(minutes))
+            found.append(Safeguard(priority=priority, minutes=mean_min, statistic="mean"))
+            if len(reached):
+                share = _SAFE_SHARE * len(reached) / int((~np.isnan(minutes)).sum())
+                limit_min = allowed(percentile(reached, _SAFE_SHARE))
+                found.append(Safeguard(priority=priority, minutes=limit_min, share=share))
+        return found
+
+    def breaking(self, plan: Plan, limits: Sequence[Standard]) -> tuple[int, ...]:
+        """The priorities whose limits the plan does not keep."""
+        metrics = self.metrics(plan)
+
+        def is_broken(limit: Standard) -> bool:
+            if limit.statistic == "mean":
+                return _mean_as_tallied(metrics.responses.of(limit)) > limit.minutes
+            return metrics.achieved(limit).value < limit.share
+
+        broken = {each.priority for each in limits if is_broken(each)}
+        return tuple(priority for priority in self.priorities if priority in broken)
+
+    def notes(self, plan: Plan) -> list[str]:
+        """One for each priority that the plan makes clearly slower than today's does."""
+        found = []
+        for priority in self.priorities:
+            before, after = (
+                self._figures(each, priority) for each in (self._study.current.plan, plan)
+            )
+            rises = [
+                f"{name} from {_text(before[name])} to {_text(after[name])}"
+                for name in before
+                if _is_clear_rise(before[name], after[name])
+            ]
+            if rises:
+                found.append(
+                    f"Priority {priority} is slower than today. On the validation calls, timed "
+                    f"from the call, this plan raises {' and '.join(rises)}."
+                )
+        return found
+
+    def _figures(self, plan: Plan, priority: int) -> dict[str, Measure]:
+        minutes, responses = self._minutes(plan, priority), self.metrics(plan).responses
+        days = Resampler(responses.calls.day, responses.hours)
+        lost = np.where(np.isnan(minutes), np.nan, np.isinf(minutes))
+        return {
+            "its 90th percentile": days.percentile(minutes, 0.9),
+            "its mean": days.mean(minutes),
+            "the share that nobody reaches": days.share(lost),
+        }
+
+
+def timing_the_wait(standards: Sequence[Standard], priority: int) -> list[Standard]:
+    """Those whose clock runs while a call of this priority waits for an ambulance."""
+    return [
+        each
+        for each in standards
+        if each.priority in (None, priority) and each.clock == "received" and each.stops_at is None
+    ]
+
+
+def _mean_as_tallied(minutes: Floats) -> float:
+    return float(np.nanmean(np.minimum(minutes, LONGEST_MIN)))
+
+
+def _is_clear_rise(before: Measure, after: Measure) -> bool:
+    least = _NOTABLE_MIN if before.share_of is None else _NOTABLE_SHARE
+    if not after.value > before.value + max(_NOTABLE_RISE * before.value, least):
+        return False
+    low = after.minus(before).estimate.low
+    return low is None or low > 0
+
+
+def _text(figure: Measure) -> str:
+    if figure.share_of is not None:
+        return f"{figure.value:.1%}"
+    return f"{figure.value:.1f} min" if np.isfinite(figure.value) else "never reached"
