@@ -26,4 +26,4 @@ with page("reservation") as workspace:
         else:
             form.run_button(workspace, "reservation", method, options)
     run = finished_run(workspace, "reservation")
-    show_run(workspace, "reservation", show_sweep(run, run.sweep) if run.sweep else run)
+    show_run(workspace, "reservation", show_sweep(workspace, run, run.sweep) if run.sweep else run)

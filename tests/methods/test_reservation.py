@@ -7,7 +7,15 @@ import pytest
 import emscore
 from emscore import InfeasibleError, InputError, Progress, Standard
 from emscore.methods.papers.reservation.sweep import next_number, sweep
-from tests.builders import make_calls, make_region, make_study, random_study, with_bases
+from tests.builders import (
+    make_calls,
+    make_region,
+    make_study,
+    plan_of,
+    random_study,
+    with_bases,
+    with_today,
+)
 from tests.methods.brute_force import Jobs, allocations, counts_of
 
 LIMITS = [9, 14, 20]
@@ -117,13 +125,35 @@ def test_the_sweep_recommends_the_most_that_the_lower_standard_can_bear():
 
     assert [point.reserved for point in found.points][:3] == [0, 1, 2]
     assert found.recommended.reserved == 2
-    assert found.sentence.startswith("Reserve 2 ambulances")
 
 
 def test_the_sweep_says_when_reserving_does_not_help():
     found = sweep(one_base(0.94), 2, {"units": 6, "calls": 500}, Progress())
     assert found.recommended.reserved == 0
-    assert "does not help" in found.sentence
+    assert found.points[1].missed == (2,)
+
+
+def test_the_sweep_spares_a_priority_with_no_standard_unless_allowed():
+    study = one_base(0.78)
+    study = with_today(replace(study, standards=study.standards[:1]), plan_of(6))
+    options = {"calls": 300, "break_ties": False}
+
+    careful = sweep(study, 2, options, Progress())
+    free = sweep(study, 2, {**options, "allow_slower": 10}, Progress())
+
+    assert (careful.recommended.reserved, careful.points[2].slowed) == (0, (2,))
+    assert free.recommended.reserved == 2
+    assert "Priority 2 is slower than today" in free.recommended.solution.notes[-1]
+
+
+def test_the_sweep_does_not_look_at_the_held_out_days():
+    study = one_base(0.78)
+    calls = study.log.calls
+    swamped = replace(calls, scene_min=np.where(calls.day >= 20, 600, calls.scene_min))
+    other = replace(study, log=replace(study.log, calls=swamped))
+    options = {"units": 6, "calls": 300, "break_ties": False}
+
+    assert sweep(other, 2, options, Progress()).recommended.reserved == 2
 
 
 def test_a_single_priority_is_explained():

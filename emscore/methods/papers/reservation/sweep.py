@@ -1,4 +1,4 @@
-"""How many units to reserve: PTBO-RE for each number, judged on the held-out days."""
+"""How many units to reserve: PTBO-RE for each number, judged on validation calls."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from emscore.analysis.comparison import Difference
-from emscore.analysis.results import Simulation, simulate
+from emscore.analysis.intervals import Measure
 from emscore.methods.method import Solution, fell_back
 from emscore.methods.papers.reservation.tiers import standards_by_priority
 from emscore.methods.registry import solve
-from emscore.model.errors import InfeasibleError, counted
-from emscore.model.plan import Scenario
+from emscore.methods.search.harm import Harm, HarmOptions
+from emscore.model.errors import InfeasibleError
 from emscore.model.progress import Progress
 from emscore.model.standard import Standard
 from emscore.model.study import Study
@@ -24,20 +23,24 @@ _FIRST_POINTS, _MOST_POINTS, _MOST_MISSES = 6, 8, 2
 class Point:
     reserved: int
     solution: Solution
-    result: Simulation
-    """Its standards are those of `Sweep.standards`."""
+    priority_1: Measure
+    """Its share on time."""
+    missed: tuple[int, ...]
+    """The lower priorities that miss their standard."""
+    slowed: tuple[int, ...]
+    """Those with no standard timed from the call that are slowed more than is allowed."""
 
     @property
-    def keeps_lower_standards(self) -> bool:
-        return all(
-            not each.achieved.value < each.standard.share for each in self.result.standards[1:]
-        )
+    def spares_the_rest(self) -> bool:
+        return not (self.missed or self.slowed)
 
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
     standards: tuple[Standard, ...]
-    """One for each priority, from 1 down."""
+    """One for each priority that has one, from 1 down."""
+    exposed: tuple[int, ...]
+    """The priorities with no standard timed from the call."""
     points: tuple[Point, ...]
     """The first reserves none."""
     notes: tuple[str, ...]
@@ -45,50 +48,30 @@ class Sweep:
 
     @property
     def recommended(self) -> Point:
-        """The best for priority 1 that keeps the other standards, if its gain is beyond chance."""
+        """The best for priority 1 that spares the other calls, if its gain is beyond chance."""
+        none = self.points[0]
         helpful = [
             point
             for point in self.points[1:]
-            if point.keeps_lower_standards
-            and (Difference(self.points[0].result, point.result).standards[0].low or 0) > 0
+            if point.spares_the_rest
+            and (point.priority_1.minus(none.priority_1).estimate.low or 0) > 0
         ]
-        return max(
-            helpful,
-            key=lambda point: point.result.standards[0].achieved.value,
-            default=self.points[0],
-        )
-
-    @property
-    def sentence(self) -> str:
-        none, best = self.points[0], self.recommended
-        if best is none:
-            if len(self.points) == 1:
-                return "No plan with reserved ambulances was found to set beside the plan without."
-            if any(point.keeps_lower_standards for point in self.points[1:]):
-                return (
-                    "Reserving does not help here: priority 1 gains nothing beyond chance while "
-                    "the other standards hold."
-                )
-            return (
-                "Reserving does not help here: every number tried misses a lower priority's "
-                "standard."
-            )
-        gain = Difference(none.result, best.result).standards[0].times(100)
-        return (
-            f"Reserve {counted(best.reserved, 'ambulance')}: priority 1 gains {gain.value:.1f} "
-            "points "
-            f"({gain.low:.1f} to {gain.high:.1f}) over reserving none, and the other standards "
-            "hold."
-        )
+        return max(helpful, key=lambda point: point.priority_1.value, default=none)
 
 
 def sweep(study: Study, most: int | None, options: Mapping[str, Any], progress: Progress) -> Sweep:
-    """`options` are those of `ptbo-re`. By default up to two fifths of the fleet is reserved."""
-    standards = tuple(standards_by_priority(study).values())
-    judged, units = (
-        replace(study, standards=standards),
-        options.get("units") or study.current.plan.usual_units,
-    )
+    """`options` are those of `ptbo-re`, and `allow_slower`.
+
+    By default up to two fifths of the fleet is reserved.
+    """
+    standards, today = tuple(standards_by_priority(study).values()), study.current.plan
+    options, units = dict(options), options.get("units") or today.usual_units
+    allow_slower = options.pop("allow_slower", HarmOptions.model_fields["allow_slower"].default)
+    harm = Harm(study, options.get("seed", 0))
+    exposed = harm.exposed(standards)
+    # A smaller fleet cannot match today's, so it is held to what it does with none reserved.
+    is_smaller = (options.get("units") or today.fleet_size) < today.fleet_size
+    safeguards = []
     most = min(most or max(1, 2 * units // 5), units - 1)
     points: dict[int, Point] = {}
     holds: dict[int, bool] = {}
@@ -109,15 +92,25 @@ def sweep(study: Study, most: int | None, options: Mapping[str, Any], progress: 
             notes.append(f"With {reserved} reserved: {error}")
             holds[reserved] = False
             continue
-        result = simulate(judged, Scenario(f"{reserved} reserved", solution.plan))
-        points[reserved] = Point(reserved, solution, result)
-        holds[reserved] = points[reserved].keeps_lower_standards
+        plan = solution.plan
+        if not points:
+            plans = [today, plan] if is_smaller else [today]
+            safeguards = harm.safeguards(exposed, plans, allow_slower)
+        points[reserved] = Point(
+            reserved,
+            replace(solution, notes=(*solution.notes, *harm.notes(plan))),
+            harm.metrics(plan).achieved(standards[0]),
+            harm.breaking(plan, standards[1:]),
+            harm.breaking(plan, safeguards),
+        )
+        holds[reserved] = points[reserved].spares_the_rest
     if hurried := [str(each) for each in sorted(points) if fell_back(points[each].solution)]:
         notes.append(
             f"Time ran out before the model had a plan for {', '.join(hurried)} reserved, so "
             "better ones may exist. Raise the time limit."
         )
-    return Sweep(standards, tuple(points[each] for each in sorted(points)), tuple(notes))
+    in_order = tuple(points[each] for each in sorted(points))
+    return Sweep(standards, tuple(exposed), in_order, tuple(notes))
 
 
 def next_number(most: int, holds: Mapping[int, bool]) -> int | None:
