@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from pydantic import TypeAdapter
+
 from emscore.methods.budget import Budget
 from emscore.methods.options import Options
 from emscore.model.errors import InputError
@@ -37,6 +39,13 @@ class Solution:
             return None
         larger = max(abs(self.bound), abs(self.objective))
         return abs(self.bound - self.objective) / larger if larger else 0.0
+
+
+def plan_of(step: Step) -> Plan:
+    """The plan in a row of a trace."""
+    if "plan" in step:
+        return TypeAdapter(Plan).validate_python(step["plan"])
+    return Plan.from_units(step["units"])
 
 
 def fell_back(solution: Solution) -> bool:

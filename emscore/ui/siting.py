@@ -7,26 +7,26 @@ from itertools import count, groupby, pairwise
 import numpy as np
 import pandas as pd
 import streamlit as st
-from pydantic import TypeAdapter
 
 from emscore.analysis.comparison import Difference
 from emscore.demand.sites import propose_sites
-from emscore.methods.method import Step
+from emscore.methods.method import Step, plan_of
 from emscore.methods.papers.siting.valuation import VALUATION_NOTES
+from emscore.methods.search.siting import BEST_SITING
+from emscore.methods.search.todays_bases import new_bases_of
 from emscore.model.errors import InputError, counted
-from emscore.model.plan import Plan, Scenario
+from emscore.model.plan import Scenario
 from emscore.ui import charts
 from emscore.ui.data.editors import bases_table, use_bases
 from emscore.ui.maps.canvas import Canvas
 from emscore.ui.maps.layers import draw_places, shade_demand
 from emscore.ui.widgets.method_result import compared
 from emscore.ui.widgets.navigation import link
+from emscore.ui.widgets.new_bases import todays_twin
 from emscore.ui.widgets.text import markdown_text, text_table
 from emscore.wording.figures import share_text, yearly_gain_text
 from emscore.workspace.runs import Run
 from emscore.workspace.workspace import Workspace
-
-_PLANS = TypeAdapter(Plan)
 
 
 def add_candidates(workspace: Workspace) -> None:
@@ -112,7 +112,7 @@ def _step_key(run: Run) -> str:
 def show_steps(workspace: Workspace, run: Run) -> None:
     trace = run.solution.trace
     if trace and "opens" in trace[0]:
-        _build_order(workspace, trace, _step_key(run))
+        _build_order(workspace, run)
     elif trace and "closes" in trace[0]:
         _closures(workspace, trace)
     if notes := [note for note in run.solution.notes if note in VALUATION_NOTES.values()]:
@@ -120,10 +120,7 @@ def show_steps(workspace: Workspace, run: Run) -> None:
 
 
 def _scenario(step: Step) -> Scenario:
-    plan = (
-        _PLANS.validate_python(step["plan"]) if "plan" in step else Plan.from_units(step["units"])
-    )
-    return Scenario("", plan)
+    return Scenario("", plan_of(step))
 
 
 def _name(workspace: Workspace, base: str) -> str:
@@ -131,25 +128,47 @@ def _name(workspace: Workspace, base: str) -> str:
     return region.bases[region.base_index[base]].name
 
 
-def _build_order(workspace: Workspace, trace: Sequence[Step], key: str) -> None:
+def _label(workspace: Workspace, step: Step) -> str:
+    if not step["opens"]:
+        return "None: only move ambulances"
+    name = _name(workspace, step["opens"])
+    return name if step["opens"] in step["units"] else f"{name} (gets no ambulance)"
+
+
+def _build_order(workspace: Workspace, run: Run) -> None:
     st.subheader("The order in which to build", anchor=False)
-    results = compared(workspace, workspace.study.current, *map(_scenario, trace)).simulations
-    rows, gains = [], []
-    for step, (before, after) in zip(trace, pairwise(results), strict=True):
-        label = _name(workspace, step["opens"]) if step["opens"] else "None: only move ambulances"
-        if step["opens"] and step["opens"] not in step["units"]:
-            label += " (gets no ambulance)"
-        difference, is_first = Difference(before, after), step is trace[0]
-        if not is_first:
-            gains.append((f"{step['bases']}. {label}", difference.on_time_per_year))
+    trace, key = run.solution.trace, _step_key(run)
+    steps = [(step["bases"], _label(workspace, step), _scenario(step)) for step in trace]
+    # A published method places units less well than a search does, and a new base would get the
+    # credit for mending that.
+    if run.method.name != BEST_SITING.name and not trace[0]["opens"]:
+        final = steps[-1][2]
+        if new_bases_of(workspace.study, final):
+            twin = todays_twin(workspace, final, "build-order")
+            if twin.running:
+                return
+            if twin.result:
+                searched = "None: move them by simulation"
+                steps.insert(1, (trace[0]["bases"], searched, Scenario("", twin.result)))
+    results = compared(workspace, workspace.study.current, *(each[2] for each in steps)).simulations
+    rows: list[tuple[int, str, int, str, str]] = []
+    gains = []
+    for (bases, label, _), (before, after) in zip(steps, pairwise(results), strict=True):
+        difference, is_first = Difference(before, after), not rows
+        if bases > trace[0]["bases"]:
+            gains.append((f"{bases}. {label}", difference.on_time_per_year))
         # A first base on its own is no step on from today's plan.
-        gain = "" if is_first and step["opens"] else yearly_gain_text(difference)
+        gain = "" if is_first and trace[0]["opens"] else yearly_gain_text(difference)
         units = after.scenario.plan.fleet_size
-        rows.append((step["bases"], label, units, share_text(after.on_time.value), gain))
+        rows.append((bases, label, units, share_text(after.on_time.value), gain))
     left, right = st.columns([3, 2], gap="large")
     with left:
         columns = ["Bases", "Opens", "Ambulances", "On time", "Calls a year gained"]
         text_table(pd.DataFrame(rows, columns=columns))
+        st.caption(
+            "Each gain is over the row above, and the first over today. A base whose interval "
+            "holds zero is not shown to be worth building."
+        )
         st.selectbox(
             "Stop at",
             range(len(trace)),

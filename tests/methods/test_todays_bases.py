@@ -1,12 +1,15 @@
 """A new base is credited only beside today's bases, searched as hard."""
 
+import re
 from dataclasses import replace
 from itertools import combinations_with_replacement
 
 import numpy as np
 import pytest
 
+import emscore
 from emscore import InfeasibleError, Plan, Progress, Scenario, Shift, Standard, Unit
+from emscore.methods.method import plan_of as plan_of_step
 from emscore.methods.search.todays_bases import at_todays_bases, new_bases_of
 from emscore.methods.training import share_on_time
 from emscore.model.plan import Conditions
@@ -72,3 +75,31 @@ def test_a_candidate_that_is_staffed_today_is_not_new(study):
 def test_it_says_when_todays_bases_have_no_room(study):
     with pytest.raises(InfeasibleError, match="capacit"):
         twin(with_bases(study, capacity=[4, 0, 0, 0, 1]), plan_of(4, 0, 0, 0, 1))
+
+
+def test_sites_beside_todays_bases_get_no_credit_for_a_better_allocation(study):
+    nodes = [base.node for base in study.region.bases]
+    status = ["existing"] * 3 + ["candidate"] * 2
+    twins = with_bases(study, node=[*nodes[:3], *nodes[1:3]], status=status)
+
+    solution = emscore.solve(twins, "best-siting", bases=5, keep_existing=True, time_limit=2)
+
+    evaluator = Evaluator(twins, drawn_trial(twins, 500, 0))
+    first = share_on_time(evaluator, plan_of_step(solution.trace[0]))
+    assert first >= share_on_time(evaluator, solution.plan) - 0.002
+    assert not any(note.endswith(").") and "Building" in note for note in solution.notes)
+
+
+@pytest.mark.parametrize("keep_existing", [True, False])
+def test_siting_says_what_building_adds_to_the_best_plan_without(study, keep_existing):
+    study = with_bases(study, status=["existing"] * 2 + ["candidate"] * 3)
+
+    solution = emscore.solve(
+        study, "best-siting", bases=4, keep_existing=keep_existing, time_limit=2
+    )
+
+    evaluator = Evaluator(study, drawn_trial(study, 700, 0))
+    without = max(share_on_time(evaluator, plan_of(n, 4 - n)) for n in range(5))
+    gain = share_on_time(evaluator, solution.plan) - without
+    said = re.search(r"Building adds (\S+) points", " ".join(solution.notes))
+    assert float(said[1]) == pytest.approx(100 * gain, abs=1)

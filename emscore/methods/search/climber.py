@@ -74,12 +74,14 @@ class Climber(Generic[State]):
         options = list(filter(self._is_option, dict.fromkeys(states)))
         return self._take_best(self.race(options, effort, budget)[:_FINALISTS], effort, budget)
 
-    def race(self, states: Sequence[State], effort: float, budget: Budget) -> list[State]:
+    def race(
+        self, states: Sequence[State], effort: float, budget: Budget, finalists: int = _FINALISTS
+    ) -> list[State]:
         """From the best down, by successive halving. Out of time, the last full stage decides."""
         total, ranked, running, count = self.scorer.blocks, list(states), len(states), 0
         # Each race starts on other calls, so that one unlucky block does not bar a move for good.
         self._races += 1
-        while running > _FINALISTS and count < total:
+        while running > finalists and count < total:
             count = min(max(2 * count, int(effort * total / running), 1), total)
             blocks = [(7 * self._races + number) % total for number in range(count)]
             field = [self.best, *ranked[:running]]

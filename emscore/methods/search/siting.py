@@ -1,6 +1,9 @@
 """The bases, and the allocation on them, that do best in the simulator."""
 
+from collections.abc import Iterable
+from copy import copy
 from dataclasses import asdict
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,11 +16,14 @@ from emscore.methods.papers.siting.greedy import LAZY_SITING
 from emscore.methods.search.allocation import AimOptions
 from emscore.methods.search.candidates import Candidate, Relocation, single_moves
 from emscore.methods.search.search import Search
+from emscore.methods.search.todays_bases import todays_bases
 from emscore.model.arrays import Bools, Floats
 from emscore.model.errors import InfeasibleError
 from emscore.model.study import Study
 
-_MOST_STEPS, _SHARE_FOR_ORDER = 8, 0.2
+_MOST_STEPS = 8
+# The rest of the time is for the plans with fewer new bases, which start from the one found.
+_SHARE_WITH_ORDER, _SHARE_WITH_NEW_BASES = 0.4, 0.6
 _LAZY_CALLS = 1500
 
 
@@ -36,6 +42,7 @@ class _Siting(Search):
         super().__init__(study, options, np.arange(len(bases)), options.goal(study))
         existing = np.array([base.status == "existing" for base in bases])
         self.kept: Bools = (self.staffed | (existing & options.keep_existing)) & (self.room > 0)
+        self.is_new: Bools = ~np.isin(self.ids, list(todays_bases(study))) & ~self.kept
         today = int(self.opened(self.today)[self.bases].sum())
         self.most_bases = options.bases or max(today, 1)
         check_base_count(self.most_bases, self.kept[self.bases])
@@ -76,63 +83,127 @@ class _Siting(Search):
         sites = list(dict.fromkeys([*np.flatnonzero(self.kept), *order]))[: self.most_bases]
         return np.where(np.isin(np.arange(len(self.room)), sites), self.room, 0)
 
+    def add_siting_starts(self) -> None:
+        self.add_own_starts(self.first_sites(largest=False))
+        if not any(map(self.allows, self.starts)):
+            self.add_own_starts(self.first_sites(largest=True))
+
+    def climb_with(
+        self, built: Bools, starts: Iterable[Candidate], budget: Budget
+    ) -> "_Stage | None":
+        """The same search again, with only these of the new bases. None if the fleet cannot fit."""
+        search = copy(self)
+        search.room = np.where(built | ~self.is_new, self.room, 0)
+        search.starts = dict.fromkeys(starts, "the plan with more new bases")
+        search.add_siting_starts()
+        if not any(map(search.allows, search.starts)):
+            return None
+        climber = search.begin(budget)
+        is_finished = climber.run(search.moves, budget)
+        return _Stage(built, climber.best, is_finished)
+
+
+class _Stage(NamedTuple):
+    built: Bools
+    """The new bases that it may use."""
+    best: Candidate
+    is_finished: bool
+
 
 def best_siting(study: Study, options: BestSitingOptions, budget: Budget) -> Solution:
     search = _Siting(study, options)
-    search.add_own_starts(search.first_sites(largest=False))
-    if not any(map(search.allows, search.starts)):
-        search.add_own_starts(search.first_sites(largest=True))
+    search.add_siting_starts()
     shared = {"bases": search.most_bases, "keep_existing": options.keep_existing}
     search.add_published(
         [(MCLP, shared), (LAZY_SITING, shared | {"samples": 1, "calls": _LAZY_CALLS})], budget
     )
     climber = search.begin(budget)
-    has_order = (
+    has_order = bool(
         options.keep_existing
         and search.kept.any()
         and search.most_bases - search.kept.sum() <= _MOST_STEPS
     )
-    is_finished = climber.run(
-        search.moves, budget.part(1 - _SHARE_FOR_ORDER) if has_order else budget
+    share = _SHARE_WITH_ORDER if has_order else _SHARE_WITH_NEW_BASES
+    has_choice = search.is_new.any() and not (has_order and search.most_bases == search.kept.sum())
+    is_finished = climber.run(search.moves, budget.part(share if has_choice else 1))
+    last = _Stage(search.opened(climber.best) & search.is_new, climber.best, is_finished)
+    if not (last.built.any() or is_finished):
+        last = search.climb_with(last.built, [last.best], budget) or last
+    stages = _stages(search, last, has_order, budget)
+    is_finished = all(stage.is_finished for stage in stages)
+    # A stage with fewer new bases may have done better still; then the rest are not needed.
+    if climber.choose([stage.best for stage in stages], budget):
+        stages = stages[: [stage.best for stage in stages].index(climber.best) + 1]
+    has_first = not stages[0].built.any()
+    return search.solution(
+        climber,
+        is_finished,
+        notes=[_credit(search, stages)] if stages[-1].built.any() else [],
+        trace=_build_order(search, stages) if has_order and has_first else [],
     )
-    trace = _build_order(search, climber.best, budget) if has_order else []
-    return search.solution(climber, is_finished, trace=trace)
 
 
-def _build_order(search: _Siting, candidate: Candidate, budget: Budget) -> list[Step]:
-    """Backwards from the final plan: the base that is missed least is built last."""
-    budget.say("Finding the order in which to build")
+def _stages(search: _Siting, last: _Stage, one_by_one: bool, budget: Budget) -> list[_Stage]:
+    """From no new base to all of them, worked backwards: the one missed least is built last."""
+    stages = [last]
+    while (built := stages[0].built).any():
+        sites, best = np.flatnonzero(built).tolist(), stages[0].best
+        share = budget.part(1 / len(sites) if one_by_one else 1)
+        if one_by_one:
+            without = {each: site for site in sites for each in _closing(search, best, site)}
+            ranked = search.climber(best).race(list(without), 1.0, share, finalists=1)
+            sites = [without[each] for each in ranked[:1]] or sites[-1:]
+            starts = [each for each in ranked if without[each] in sites]
+        else:
+            starts = [best]
+            for site in sites:
+                starts = _closing(search, starts[0], site, built) if starts else []
+        fewer = built & ~np.isin(np.arange(len(built)), sites)
+        if (stage := search.climb_with(fewer, starts, share)) is None:
+            break
+        stages.insert(0, stage)
+    return stages
+
+
+def _build_order(search: _Siting, stages: list[_Stage]) -> list[Step]:
     steps: list[Step] = []
-    while True:
-        is_open = search.opened(candidate)
-        without = {
-            smaller: site
-            for site in np.flatnonzero(is_open & ~search.kept).tolist()
-            for smaller in _closing(search, candidate, site)
-        }
-        ranked = search.climber(candidate).race(list(without), 1.0, budget)[:2]
-        if ranked:
-            climber = search.climber(ranked[0])
-            climber.choose(ranked, budget, 0.5)
-        plan = search.plan(candidate)
+    for before, stage in zip([stages[0], *stages], stages, strict=False):
+        plan, opens = search.plan(stage.best), np.flatnonzero(stage.built & ~before.built)
         steps.append(
             {
-                "bases": int(is_open.sum()),
-                "opens": search.ids[without[climber.best]] if ranked else None,
-                "objective": search.validation.best_known(candidate).on_time,
+                "bases": int((search.opened(stage.best) | stage.built).sum()),
+                "opens": search.ids[opens[0]] if len(opens) else None,
+                "objective": search.validation.best_known(stage.best).on_time,
                 "units": plan.units,
                 "plan": asdict(plan),
             }
         )
-        if not ranked:
-            # Without its new bases the fleet may not fit; then there is no order to give.
-            return steps[::-1] if (is_open == search.kept).all() else []
-        candidate = climber.best
+    return steps
 
 
-def _closing(search: _Siting, candidate: Candidate, site: int) -> list[Candidate]:
-    """Ways to empty a site: its last unit to any open base, the others where they gain most."""
-    targets = np.flatnonzero(search.opened(candidate) & (np.arange(len(search.room)) != site))
+def _credit(search: _Siting, stages: list[_Stage]) -> str:
+    if stages[0].built.any():
+        return "No plan was found that fits these ambulances in today's bases alone."
+    without, with_all = (
+        search.harm.metrics(search.plan(stage.best)).overall["on_time"]
+        for stage in (stages[0], stages[-1])
+    )
+    gain = with_all.minus(without).estimate.times(100)
+    doubt = "" if gain.low is None else f" ({gain.low:.1f} to {gain.high:.1f})"
+    text = (
+        f"On the validation calls today's bases, searched as hard, reach {without.value:.1%} on "
+        f"time. Building adds {gain.value:.1f} points{doubt}"
+    )
+    is_clear = gain.low is not None and gain.low > 0
+    return f"{text}." if is_clear else f"{text}, so it is not shown to be worth it."
+
+
+def _closing(
+    search: _Siting, candidate: Candidate, site: int, barred: Bools | None = None
+) -> list[Candidate]:
+    """Ways to empty a site: its last unit to any other base, the others where they gain most."""
+    barred = np.arange(len(search.room)) == site if barred is None else barred
+    targets = np.flatnonzero((search.opened(candidate) | ~search.is_new) & ~barred)
     ways, base = [candidate], search.ids[site]
     for index in [index for index, unit in enumerate(candidate.units) if base in unit.bases]:
         ranked = targets[np.argsort(-search.guide.gains(ways[0])[0][targets])]

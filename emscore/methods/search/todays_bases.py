@@ -18,7 +18,7 @@ from emscore.simulation.warming import warm_up
 
 def new_bases_of(study: Study, scenario: Scenario) -> list[str]:
     """The ids of the candidate bases and new sites that the plan uses, and today's does not."""
-    todays = _todays_bases(study)
+    todays = todays_bases(study)
     return [base for base in _bases_used(scenario.plan) if base not in todays]
 
 
@@ -30,22 +30,15 @@ def at_todays_bases(
     It moves no more of today's units than the scenario does. `InfeasibleError` means that today's
     bases have no room for the units.
     """
-    warm_up()
-    options = AimOptions.model_validate({"time_limit": time_limit})
-    plan = confined(study, scenario, options, Budget.of(time_limit, progress))
-    progress.checkpoint(1, "Done")
-    return plan
-
-
-def confined(study: Study, scenario: Scenario, options: AimOptions, budget: Budget) -> Plan:
-    """`at_todays_bases` as a part of another search, with that search's options."""
     if not new_bases_of(study, scenario):
         return scenario.plan
+    warm_up()
+    options = AimOptions.model_validate({"time_limit": time_limit})
+    budget = Budget.of(time_limit, progress)
     sites = [
         site for site in scenario.conditions.new_sites if site.id not in study.region.base_index
     ]
     study = replace(study, region=study.region.with_sites(sites)) if sites else study
-    budget.say("Placing the same ambulances at today's bases")
     search = _Confined(study, scenario.plan, options)
     climber = search.begin(budget)
     climber.run(search.moves, budget.part(0.6))
@@ -54,13 +47,14 @@ def confined(study: Study, scenario: Scenario, options: AimOptions, budget: Budg
         afresh = search.climber(search.unmoved)
         afresh.run(search.moves, budget.part(0.9))
         climber.choose([afresh.best], budget)
+    progress.checkpoint(1, "Done")
     return replace(search.plan(climber.best), dispatch=search.rules.dispatch)
 
 
 class _Confined(Search):
     def __init__(self, study: Study, plan: Plan, options: AimOptions) -> None:
         units, index = roster_of(study, plan), study.region.base_index
-        bases = np.array(sorted(index[base] for base in _todays_bases(study)))
+        bases = np.array(sorted(index[base] for base in todays_bases(study)))
         moves = Candidate(units).moves_from(Candidate(roster_of(study)))
         options = options.model_copy(update={"units": None, "max_moves": moves})
         super().__init__(study, options, bases, options.goal(study), units)
@@ -108,7 +102,8 @@ class _Confined(Search):
         return candidate
 
 
-def _todays_bases(study: Study) -> set[str]:
+def todays_bases(study: Study) -> set[str]:
+    """The ids of those that are built, or that today's plan uses all the same."""
     built = {base.id for base in study.region.bases if base.status != "candidate"}
     return built | set(_bases_used(study.current.plan))
 
