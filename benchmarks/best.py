@@ -10,7 +10,6 @@ from functools import partial
 import emscore
 from benchmarks.timing import REFERENCE_DATA, best_seconds
 from emscore.methods.registry import METHODS
-from emscore.methods.search.fleet_curve import FleetCurveOptions, fleet_curve
 from emscore.simulation.warming import warm_up
 
 UTRECHT = REFERENCE_DATA / "utrecht"
@@ -55,18 +54,17 @@ def converging():
         ending = "stopped early" if is_cut_short else "converged"
         print(f"{name}: {ending} in {seconds:.1f} s, {seconds / limit:.0%} of its limit")
 
-    study, curve_options = emscore.load_study("sample"), FleetCurveOptions()
+    study = emscore.load_study("sample")
     warm_up()
     for name in (name for name in METHODS if name.startswith("best-")):
         seconds, solution = best_seconds(partial(emscore.solve, study, name))
         show(name, seconds, METHODS[name].options().time_limit, solution.status == "time-limit")
-    seconds, curve = best_seconds(partial(fleet_curve, study, curve_options, emscore.Progress()))
-    show("The fleet curve", seconds, curve_options.time_limit, curve.is_cut_short)
 
 
 def rivals(label):
     """Each with the same ambulances at all hours, and its default options."""
     names = [name for name, each in METHODS.items() if each.family == "allocation"]
+    names.remove("best-fleet")
     path, days = STUDIES[label]
     study, plans, seconds = emscore.load_study(path), {}, {}
     units = 19 if label == "utrecht" else study.current.plan.usual_units

@@ -26,6 +26,7 @@ from emscore.methods.papers.siting.closing import CLOSE_BASES
 from emscore.methods.papers.siting.greedy import GREEDY_SITING, LAZY_SITING
 from emscore.methods.papers.tbo import TBO
 from emscore.methods.search.allocation import BEST_ALLOCATION
+from emscore.methods.search.fleet_curve import BEST_FLEET
 from emscore.methods.search.redeployment import BEST_REDEPLOYMENT
 from emscore.methods.search.reservation import BEST_RESERVATION
 from emscore.methods.search.siting import BEST_SITING
@@ -40,6 +41,7 @@ METHODS: dict[str, Method] = {
     for method in (
         BEST_SITING,
         BEST_ALLOCATION,
+        BEST_FLEET,
         BEST_RESERVATION,
         BEST_REDEPLOYMENT,
         LAZY_SITING,

@@ -1,61 +1,100 @@
 """On the Allocation page: performance against the size of the fleet, and its cost."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from emscore.analysis.metrics import Verdict
 from emscore.analysis.results import Simulation
-from emscore.io.settings import validated
-from emscore.methods.search.allocation import BEST_ALLOCATION
-from emscore.methods.search.fleet_curve import FleetCurve, FleetCurveOptions, fleet_curve
+from emscore.methods.method import Step, plan_of
 from emscore.model.plan import Plan, Scenario
-from emscore.model.progress import Progress
 from emscore.ui import charts
 from emscore.ui.charts import Series
-from emscore.ui.widgets.method_form import start_button
 from emscore.ui.widgets.method_result import compared
 from emscore.ui.widgets.text import markdown_text, text_table
 from emscore.wording import colours
-from emscore.wording.figures import achieved_text
-from emscore.wording.plans import plan_at, unit_hours
+from emscore.wording.figures import achieved_text, estimate_text, minutes_text
+from emscore.wording.fleet_size import size_sentence, size_text
+from emscore.wording.plans import plan_at
 from emscore.workspace.runs import Run
 from emscore.workspace.workspace import Workspace
 
-FLEET_CURVE = replace(
-    BEST_ALLOCATION, goal="Find how many ambulances meet the standards", options=FleetCurveOptions
-)
+_MOST_SMALLER, _MOST_LARGER = 3, 4
+_KEEPS_UP = {"met": "Yes", "uncertain": "Too close to call", "missed": "No"}
 
 
-def curve_button(workspace: Workspace, options: Mapping[str, Any]) -> None:
-    study, version = workspace.study, workspace.version
-
-    def work(progress: Progress) -> Run:
-        curve = fleet_curve(study, validated(FleetCurveOptions, options, "Options"), progress)
-        return Run(BEST_ALLOCATION, curve.enough or curve.solutions[-1], version, curve=curve)
-
-    start_button(workspace, "allocation", "Run", FLEET_CURVE.goal, work)
-
-
-def show_curve(workspace: Workspace, run: Run, curve: FleetCurve) -> Run:
+def show_curve(workspace: Workspace, run: Run) -> Run:
     """Returns the run with the plan of the size that the planner looks at."""
-    study, plans = workspace.study, [each.plan for each in curve.solutions]
-    scenarios = [Scenario(_size(plan), plan) for plan in plans]
+    study, solution = workspace.study, run.solution
+    hours = [plan_of(step).mean_units for step in solution.trace]
+    place = hours.index(min(hours, key=lambda each: abs(each - solution.plan.mean_units)))
+    first = max(0, place - _MOST_SMALLER)
+    steps, chosen = solution.trace[first : place + _MOST_LARGER + 1], place - first
+    plans = [plan_of(step) for step in steps]
+    scenarios = [Scenario(size_text(plan, plans), plan) for plan in plans]
     today, *results = compared(workspace, study.current, *scenarios).simulations
-    chosen = curve.solutions.index(curve.enough or curve.solutions[-1])
-    st.header(markdown_text(_sentence(curve, today, results[chosen])), anchor=False)
+    verdicts = [_verdict(*each) for each in zip(steps, results, strict=True)]
+    is_found = steps[chosen]["enough"]
+    st.header(markdown_text(size_sentence(plans, verdicts, study.current.plan)), anchor=False)
+    st.write(markdown_text(_choice(scenarios[chosen].name, steps[chosen], verdicts[chosen])))
+    _chart(results)
+    starts = steps[0]["shift_starts"]
+    rows = [_row(today, starts, "", steps[0]["cost_today"])]
+    rows += [
+        _row(result, starts, _KEEPS_UP[step["keeping_up"]], step["cost"])
+        for step, result in zip(steps, results, strict=True)
+    ]
+    text_table(pd.DataFrame(rows))
     st.caption(
         markdown_text(
-            f"Each fleet is placed by search on new calls like the training days, and shown on "
-            f"{today.description}. Dashed lines are the standards."
-            + " Time ran out before every size was tried."
-            * curve.is_cut_short
+            f"The figures are from {today.description}. Dashed lines are the standards. "
+            + " ".join(solution.notes[1 if is_found else 0 :])
         )
     )
+    shown = st.selectbox(
+        "Show the plan with",
+        range(len(plans)),
+        chosen,
+        lambda index: scenarios[index].name,
+        key=f"size-{id(solution)}",
+    )
+    if shown == chosen:
+        return run
+    # The notes speak of the chosen size.
+    other = replace(solution, plan=plans[shown], objective=steps[shown]["ambulances"], notes=())
+    return replace(run, solution=other)
+
+
+def _verdict(step: Step, result: Simulation) -> Verdict:
+    verdicts = {each.verdict for each in result.standards} | {step["keeping_up"]}
+    if "missed" in verdicts:
+        return "missed"
+    return "uncertain" if "uncertain" in verdicts else "met"
+
+
+def _choice(size: str, step: Step, verdict: Verdict) -> str:
+    if not step["enough"]:
+        return f"On new calls like the training days no size was enough; {size} came nearest."
+    text = f"The search chose {size}, on new calls like the training days"
+    if step["cost"] is not None:
+        extra = step["cost"] - step["cost_today"]
+        text += (
+            f". That costs {abs(extra):,.0f} a year {'more' if extra >= 0 else 'less'} than today"
+        )
+    doubts = {
+        "missed": " By the figures below it misses a standard.",
+        "uncertain": " By the figures below it is too close to call.",
+    }
+    return f"{text}.{doubts.get(verdict, '')}"
+
+
+def _chart(results: Sequence[Simulation]) -> None:
     shares = [
-        (index, each) for index, each in enumerate(study.standards) if each.statistic == "share"
+        (index, each.standard)
+        for index, each in enumerate(results[0].standards)
+        if each.standard.statistic == "share"
     ]
     curves = [
         Series(
@@ -73,46 +112,21 @@ def show_curve(workspace: Workspace, run: Run, curve: FleetCurve) -> Run:
         charts.estimates(
             curves, "Ambulances on duty, on average", "Calls on time", "fleet-curve", levels
         )
-    text_table(pd.DataFrame([_row(curve.options, each) for each in (today, *results)]))
-    shown = st.selectbox(
-        "Show the plan with",
-        range(len(plans)),
-        chosen,
-        lambda index: scenarios[index].name,
-        key=f"size-{id(curve)}",
-    )
-    return replace(run, solution=curve.solutions[shown])
 
 
-def _size(plan: Plan) -> str:
-    if plan.periods:
-        return f"{unit_hours(plan):,.0f} unit-hours a week"
-    return f"{plan.fleet_size} ambulance" + "s" * (plan.fleet_size != 1)
-
-
-def _sentence(curve: FleetCurve, today: Simulation, chosen: Simulation) -> str:
-    size, plan, before = chosen.scenario.name, chosen.scenario.plan, today.scenario.plan
-    today_size = f"{unit_hours(before):,.0f}" if plan.periods else f"{before.mean_units:.3g}"
-    if curve.enough is None:
-        return f"Even {size}, the most tried, cannot meet every standard from these bases."
-    text = f"Meeting every standard takes {size}, placed anew, against {today_size} today"
-    costs = [curve.options.yearly_cost(each) for each in (plan, before)]
-    if costs[0] is not None and costs[1] is not None:
-        extra = costs[0] - costs[1]
-        text += f", and costs {abs(extra):,.0f} a year {'more' if extra >= 0 else 'less'}"
-    doubts = any(each.verdict == "missed" for each in chosen.standards)
-    return f"{text}." + " On the held-out days that fleet still misses one." * doubts
-
-
-def _row(options: FleetCurveOptions, result: Simulation) -> dict[str, str]:
-    plan, cost = result.scenario.plan, options.yearly_cost(result.scenario.plan)
+def _row(
+    result: Simulation, starts: Sequence[int], keeps_up: str, cost: float | None
+) -> dict[str, str]:
     return {
         "Fleet": result.scenario.name,
-        **_by_shift(plan, options.shift_starts),
+        **_by_shift(result.scenario.plan, starts),
         **{
-            each.standard.label: f"{achieved_text(each)(each.achieved.value)}, {each.verdict}"
+            each.standard.label: f"{estimate_text(each.achieved, achieved_text(each))}, "
+            + each.verdict
             for each in result.standards
         },
+        "Mean from the call": minutes_text(result.mean_min.value),
+        "Keeps up": keeps_up,
         **({} if cost is None else {"Cost a year": f"{cost:,.0f}"}),
     }
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from emscore.methods.contest import Contest
 from emscore.methods.method import Method, Solution
 from emscore.methods.papers.reservation.sweep import Sweep
-from emscore.methods.search.fleet_curve import FleetCurve
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,4 +15,3 @@ class Run:
     """Of the data that it was made from."""
     contest: Contest | None = None
     sweep: Sweep | None = None
-    curve: FleetCurve | None = None

@@ -21,7 +21,6 @@ from emscore.analysis.metrics import Metrics
 from emscore.fleet.changes import changes_between
 from emscore.methods.search.candidates import Candidate
 from emscore.methods.search.few_moves import best_few_moves
-from emscore.methods.search.fleet_curve import FleetCurveOptions, fleet_curve
 from emscore.methods.search.goals import Goal
 from emscore.methods.search.validation import Validation
 from emscore.simulation import threads
@@ -241,41 +240,3 @@ def test_siting_gives_an_order_to_build_in(study):
     assert opened[0] is None
     assert set(solution.trace[1]["units"]) <= {"B0", opened[1]}
     assert solution.trace[-1]["units"] == solution.plan.units
-
-
-def erlang_b(units, load):
-    return 1.0 if units == 0 else 1 / (1 + units / (load * erlang_b(units - 1, load)))
-
-
-def one_town(received_min):
-    calls = make_calls(received_min, scene_min=60)
-    study = make_study(
-        make_region([[0]], [0]), calls, [Standard(minutes=5, share=0.9)], when_all_busy="lose"
-    )
-    return with_today(study, plan_of(4))
-
-
-def test_the_fleet_that_meets_the_standard_is_erlangs():
-    options = FleetCurveOptions(cost_per_hour=100, cost_per_base=5000)
-
-    curve = fleet_curve(one_town(np.arange(6000) * 15.0), options, Progress())
-
-    needed = next(units for units in range(20) if erlang_b(units, 4) <= 0.1)
-    assert curve.enough.plan.fleet_size == needed
-    for each in curve.solutions:
-        assert each.objective == pytest.approx(1 - erlang_b(each.plan.fleet_size, 4), abs=0.01)
-    assert options.yearly_cost(curve.enough.plan) == pytest.approx(needed * 876_600 + 5000)
-
-
-def test_by_shift_the_day_gets_more_than_the_night_and_fewer_hours_do():
-    minutes = np.arange(12_000) * 7.5
-    study = one_town(minutes[((minutes // 60 - 7) % 24 < 12) | (minutes % 60 == 0)])
-
-    flat, shifts = (
-        fleet_curve(study, FleetCurveOptions(shifts=each), Progress()).enough.plan
-        for each in ("all hours", "two shifts")
-    )
-
-    night, day = (Plan(each.postings).fleet_size for each in shifts.week[:2])
-    assert day > 2 * night
-    assert shifts.mean_units < flat.mean_units - 1

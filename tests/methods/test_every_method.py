@@ -14,7 +14,8 @@ from tests.builders import random_study, with_bases
 
 STANDARDS = [Standard(priority=1, minutes=12), Standard(minutes=30, share=0.7)]
 NEEDS = {"lscp": {"skip_unreachable": True}}
-every_method = pytest.mark.parametrize("method", METHODS)
+# best-fleet chooses the number of units, and has tests of its own.
+every_method = pytest.mark.parametrize("method", [name for name in METHODS if name != "best-fleet"])
 
 
 @pytest.fixture(scope="module")
