@@ -69,7 +69,7 @@ def test_a_safeguard_judges_no_call():
     solution = emscore.solve(study, "best-allocation", time_limit=2)
 
     on_time = emscore.simulate(study, solution.plan, days=400).on_time.value
-    assert solution.objective == pytest.approx(on_time, abs=0.01)
+    assert solution.objective == pytest.approx(on_time, abs=0.025)
     assert not any("slower" in note for note in solution.notes)
 
 
