@@ -119,6 +119,7 @@ def _row(
 ) -> dict[str, str]:
     return {
         "Fleet": result.scenario.name,
+        "On duty": f"{result.scenario.plan.mean_units:.3g}",
         **_by_shift(result.scenario.plan, starts),
         **{
             each.standard.label: f"{estimate_text(each.achieved, achieved_text(each))}, "

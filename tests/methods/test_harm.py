@@ -77,3 +77,13 @@ def test_slowing_within_a_standard_is_stated_too():
     study = two_towns(FIRST, Standard(priority=2, minutes=40, share=0.8))
     notes = emscore.solve(study, "best-allocation", time_limit=1).notes
     assert notes[-1].startswith("Priority 2 is slower than today")
+
+
+def test_a_smaller_fleet_is_held_to_what_it_can_do():
+    study = two_towns(FIRST)
+
+    plan = emscore.solve(study, "best-reservation", units=4, time_limit=1).plan
+
+    unreserved = emscore.Plan.from_units(plan.units)
+    assert plan.units["B0"] >= 2
+    assert second(study, plan)["mean_min"] <= 1.5 * second(study, unreserved)["mean_min"]

@@ -216,8 +216,8 @@ def best_fleet(study: Study, options: BestFleetOptions, budget: Budget) -> Solut
     rule = (
         "A fleet is enough if it meets every standard and keeps up: "
         f"{'; '.join(each.label for each in chosen.finding.waits)}. Each must hold beyond chance "
-        "on calls drawn like the training days, counting that those are only "
-        f"{counted(len(study.require_log().training_days), 'day')}."
+        "on calls drawn like the training days, and the margin allows for a log of "
+        f"{counted(len(study.require_log().training_days), 'training day')}."
     )
     status: Status = "heuristic" if chosen.finding.is_enough else "infeasible"
     return Solution(

@@ -60,27 +60,34 @@ class Harm:
         return [each for each in self.priorities if not timing_the_wait(standards, each)]
 
     def safeguards(
-        self, priorities: Sequence[int], plans: Sequence[Plan], allow_slower: float
+        self, priorities: Sequence[int], allow_slower: float, smaller: Plan | None = None
     ) -> list[Safeguard]:
-        """The mean and the 90th percentile under the slowest of the `plans`, with the allowance."""
+        """On each priority's mean and 90th percentile: today's, with the allowance.
 
+        `smaller` is an even-handed plan for a fleet with fewer units. Where even that breaks a
+        limit, its times take the place of today's.
+        """
+        found = []
+        for priority in priorities:
+            limits = self._limits(self._study.current.plan, priority, allow_slower)
+            if smaller and self.breaking(smaller, limits):
+                limits = self._limits(smaller, priority, allow_slower)
+            found += limits
+        return found
+
+    def _limits(self, plan: Plan, priority: int, allow_slower: float) -> list[Safeguard]:
         def allowed(minutes: float) -> float:
             return minutes + max(allow_slower * minutes, _LEAST_ALLOWED_MIN)
 
-        found = []
-        for priority in priorities:
-            each_plan = [self._minutes(plan, priority) for plan in plans]
-            if np.isnan(each_plan[0]).all():
-                continue
-            minutes = max(each_plan, key=_mean_as_tallied)
-            reached = minutes[np.isfinite(minutes)]
-            mean_min = allowed(_mean_as_tallied(minutes))
-            found.append(Safeguard(priority=priority, minutes=mean_min, statistic="mean"))
-            if len(reached):
-                share = _SAFE_SHARE * len(reached) / int((~np.isnan(minutes)).sum())
-                limit_min = allowed(percentile(reached, _SAFE_SHARE))
-                found.append(Safeguard(priority=priority, minutes=limit_min, share=share))
-        return found
+        minutes = self._minutes(plan, priority)
+        if not len(reached := minutes[np.isfinite(minutes)]):
+            return []
+        mean_min, most_min = _mean_as_tallied(minutes), percentile(reached, _SAFE_SHARE)
+        share = _SAFE_SHARE * len(reached) / int((~np.isnan(minutes)).sum())
+        return [
+            Safeguard(priority=priority, minutes=allowed(mean_min), statistic="mean"),
+            Safeguard(priority=priority, minutes=allowed(most_min), share=share),
+        ]
 
     def breaking(self, plan: Plan, limits: Sequence[Standard]) -> tuple[int, ...]:
         """The priorities whose limits the plan does not keep."""

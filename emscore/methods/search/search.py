@@ -138,13 +138,12 @@ class Search:
         self.starts: dict[Candidate, str] = {}
 
     def _safeguards(self, units: int) -> list[Safeguard]:
-        """A smaller fleet cannot match today's, so it is held to what it does when evenly used."""
-        plans = [self.study.current.plan]
-        if self.peak < plans[0].fleet_size or units < plans[0].usual_units:
-            order = self.guide.order(self.room, units)
-            plans.append(Plan.from_units(Counter(self.ids[base] for base in order)))
+        today, smaller = self.study.current.plan, None
         exposed = self.harm.exposed(self.goal.standards)
-        return self.harm.safeguards(exposed, plans, self.options.allow_slower)
+        if exposed and (self.peak < today.fleet_size or units < today.usual_units):
+            order = self.guide.order(self.room, units)
+            smaller = Plan.from_units(Counter(self.ids[base] for base in order))
+        return self.harm.safeguards(exposed, self.options.allow_slower, smaller)
 
     def on_duty(self, candidate: Candidate) -> Ints:
         """[base, moment of the week]"""

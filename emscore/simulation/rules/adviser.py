@@ -96,7 +96,7 @@ class Advice:
             "Demand that it would add": [_share(self.gains[each]) for each in shown],
         }
         if (self.counted[shown] != self.gains[shown]).any():
-            columns["Less the drive"] = [_share(self.counted[each]) for each in shown]
+            columns["Counting the drive"] = [_share(self.counted[each]) for each in shown]
         if self.is_listed[shown].any():
             columns["Priority list"] = ["A gap" if self.is_listed[each] else "" for each in shown]
         return pd.DataFrame(columns)

@@ -14,7 +14,7 @@ from emscore.wording.figures import yearly_gain_text
 from emscore.workspace.tasks import Task
 from emscore.workspace.workspace import Workspace
 
-_PATIENCE_S, _MOST_NAMED = 1.0, 4
+_PATIENCE_S = 1.0
 
 
 def todays_twin(workspace: Workspace, scenario: Scenario, key: str) -> Task[Plan]:
@@ -68,10 +68,10 @@ def _is_clear(added: Difference) -> bool:
 
 
 def _sentence(names: list[str], anyway: Difference, added: Difference) -> str:
-    listed = ", ".join(names) if len(names) <= _MOST_NAMED else f"the {len(names)} new bases"
+    listed = names[0] if len(names) == 1 else f"the {len(names)} new bases"
     text = (
-        f"With no new base, the same ambulances can change the calls on time by "
-        f"{yearly_gain_text(anyway)} a year. Building {listed} adds {yearly_gain_text(added)}."
+        f"Today's bases give the same ambulances {yearly_gain_text(anyway)} calls a year on time. "
+        f"Building {listed} gives a further {yearly_gain_text(added)}."
     )
     if _is_clear(added):
         return text

@@ -69,7 +69,6 @@ def sweep(study: Study, most: int | None, options: Mapping[str, Any], progress: 
     allow_slower = options.pop("allow_slower", HarmOptions.model_fields["allow_slower"].default)
     harm = Harm(study, options.get("seed", 0))
     exposed = harm.exposed(standards)
-    # A smaller fleet cannot match today's, so it is held to what it does with none reserved.
     is_smaller = (options.get("units") or today.fleet_size) < today.fleet_size
     safeguards = []
     most = min(most or max(1, 2 * units // 5), units - 1)
@@ -94,8 +93,7 @@ def sweep(study: Study, most: int | None, options: Mapping[str, Any], progress: 
             continue
         plan = solution.plan
         if not points:
-            plans = [today, plan] if is_smaller else [today]
-            safeguards = harm.safeguards(exposed, plans, allow_slower)
+            safeguards = harm.safeguards(exposed, allow_slower, plan if is_smaller else None)
         points[reserved] = Point(
             reserved,
             replace(solution, notes=(*solution.notes, *harm.notes(plan))),

@@ -1,0 +1,36 @@
+from streamlit.testing.v1 import AppTest
+
+from emscore import Scenario, Standard
+from emscore.methods.search import todays_bases
+from emscore.ui.widgets import new_bases
+from emscore.workspace.workspace import Workspace
+from tests.builders import plan_of, random_study, with_bases, with_today
+
+
+def page(workspace, scenario):
+    from emscore.ui.widgets.new_bases import show_new_base_credit
+
+    show_new_base_credit(workspace, scenario)
+
+
+def test_a_site_next_door_to_a_base_is_not_worth_building(monkeypatch):
+    study = random_study(2, calls=1500, gap_min=25.0, standards=[Standard(minutes=9)])
+    nodes = [base.node for base in study.region.bases]
+    study = with_bases(study, node=[*nodes[:3], nodes[1]], status=[*["existing"] * 3, "candidate"])
+    monkeypatch.setattr(Workspace, "study", with_today(study, plan_of(4)))
+    monkeypatch.setattr(
+        new_bases, "at_todays_bases", lambda *given: todays_bases.at_todays_bases(*given, 2)
+    )
+    workspace = Workspace(None)
+
+    def shown(plan):
+        app = AppTest.from_function(page, args=(workspace, Scenario("", plan)), default_timeout=60)
+        while app.run().get("progress"):
+            pass
+        assert not app.exception
+        return [each.value.replace("\\", "") for each in app.warning]
+
+    (warning,) = shown(plan_of(2, 0, 0, 2))
+    assert "Building Base 3 gives" in warning
+    assert warning.endswith("not worth building.")
+    assert shown(plan_of(2, 2)) == []
