@@ -2,13 +2,10 @@
 
 from dataclasses import asdict, replace
 
-from pydantic import TypeAdapter
-
 from emscore.fleet.by_type import part_for, whole_plan
-from emscore.methods.method import Method, Solution, Step
+from emscore.methods.method import Method, Solution, Step, plan_of
 from emscore.methods.options import Options
 from emscore.model.errors import InputError
-from emscore.model.plan import Plan
 from emscore.model.study import Study
 from emscore.model.unit_types import type_index
 
@@ -27,13 +24,9 @@ def with_the_other_types(part: Study, solution: Solution) -> Solution:
         return solution
 
     def whole(step: Step) -> Step:
-        if "plan" in step:
-            plan = TypeAdapter(Plan).validate_python(step["plan"])
-        elif isinstance(step.get("units"), dict) and step["units"]:
-            plan = Plan.from_units(step["units"])
-        else:
-            return step
-        return {**step, "plan": asdict(whole_plan(part, plan))}
+        if "plan" in step or (isinstance(step.get("units"), dict) and step["units"]):
+            return {**step, "plan": asdict(whole_plan(part, plan_of(step)))}
+        return step
 
     note = f"It placed the units of the type {part.unit_types[0].name!r}. The others stay as today."
     return replace(

@@ -7,13 +7,13 @@ import pandas as pd
 import streamlit as st
 
 from emscore.analysis.metrics import Verdict
-from emscore.analysis.results import Simulation
+from emscore.analysis.results import Simulation, basis_of
 from emscore.methods.method import Step, plan_of
 from emscore.model.plan import Plan, Scenario
 from emscore.ui import charts
 from emscore.ui.charts import Series
-from emscore.ui.widgets.method_result import compared
 from emscore.ui.widgets.text import markdown_text, text_table
+from emscore.ui.widgets.waiting import compared
 from emscore.wording import colours
 from emscore.wording.figures import achieved_text, estimate_text, minutes_text
 from emscore.wording.fleet_size import size_sentence, size_text
@@ -49,7 +49,7 @@ def show_curve(workspace: Workspace, run: Run) -> Run:
     text_table(pd.DataFrame(rows))
     st.caption(
         markdown_text(
-            f"The figures are from {today.description}. Dashed lines are the standards. "
+            f"{basis_of(results[-1])}. Dashed lines are the standards. "
             + " ".join(solution.notes[1 if is_found else 0 :])
         )
     )

@@ -22,9 +22,8 @@ from emscore.ui.maps.canvas import Canvas
 from emscore.ui.maps.layers import draw_advice, shade_coverage
 from emscore.ui.widgets import figures
 from emscore.ui.widgets.downloads import download, download_table
-from emscore.ui.widgets.method_result import compared
 from emscore.ui.widgets.text import markdown_text, text_table
-from emscore.ui.widgets.waiting import derived
+from emscore.ui.widgets.waiting import compared, derived
 from emscore.wording.figures import estimate_text, share_text
 from emscore.workspace.runs import Run
 from emscore.workspace.workspace import Workspace

@@ -10,7 +10,7 @@ import streamlit as st
 
 from emscore.analysis.comparison import Difference
 from emscore.analysis.intervals import Estimate
-from emscore.analysis.results import Simulation
+from emscore.analysis.results import Simulation, basis_of
 from emscore.io.settings import validated
 from emscore.methods.options import option
 from emscore.methods.papers.reservation.ptbo_re import PTBO_RE, ReserveOptions
@@ -22,8 +22,8 @@ from emscore.model.progress import Progress
 from emscore.ui import charts
 from emscore.ui.charts import Series
 from emscore.ui.widgets.method_form import start_button
-from emscore.ui.widgets.method_result import compared
 from emscore.ui.widgets.text import bullets, markdown_text, text_table
+from emscore.ui.widgets.waiting import compared
 from emscore.wording import colours
 from emscore.wording.figures import minutes_text, share_text
 from emscore.workspace.runs import Run
@@ -69,8 +69,8 @@ def show_sweep(workspace: Workspace, run: Run, found: Sweep) -> Run:
     st.subheader(markdown_text(_sentence(found, tables[recommended])), anchor=False)
     st.caption(
         markdown_text(
-            "The number is chosen on new calls like the training days, and the figures are from "
-            f"{results[0].description}. Dashed lines are the standards, and the bars show how sure "
+            "The number is chosen on new calls like the training days. "
+            f"{basis_of(results[0])}. Dashed lines are the standards, and the bars show how sure "
             "the change from reserving none is."
         )
     )

@@ -20,10 +20,10 @@ from emscore.ui import charts
 from emscore.ui.data.editors import bases_table, use_bases
 from emscore.ui.maps.canvas import Canvas
 from emscore.ui.maps.layers import draw_places, shade_demand
-from emscore.ui.widgets.method_result import compared
 from emscore.ui.widgets.navigation import link
 from emscore.ui.widgets.new_bases import todays_twin
 from emscore.ui.widgets.text import markdown_text, text_table
+from emscore.ui.widgets.waiting import compared
 from emscore.wording.figures import share_text, yearly_gain_text
 from emscore.workspace.runs import Run
 from emscore.workspace.workspace import Workspace

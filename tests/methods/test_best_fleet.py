@@ -60,7 +60,7 @@ def test_a_clock_that_starts_at_dispatch_does_not_hide_the_queue(wait_min):
 
     needed = next(units for units in range(30) if waiting_longer(units, 3.5, wait_min) <= 0.1)
     assert solution.plan.fleet_size == needed
-    assert f"90% sent an ambulance within {wait_min} min" in solution.notes[1]
+    assert f"90% sent a unit within {wait_min} min" in solution.notes[1]
 
 
 def test_a_priority_with_no_standard_is_not_left_to_queue():
@@ -90,6 +90,19 @@ def test_few_training_days_ask_for_a_margin():
     assert [step["cost"] for step in few.trace] == [
         pytest.approx(876_600 * step["ambulances"]) for step in few.trace
     ]
+
+
+@pytest.mark.parametrize(("late", "units", "words"), [(0.1, 8, "corrected"), (0.3, 7, "too far")])
+def test_what_the_log_shows_of_today_outranks_the_model(late, units, words):
+    # By Erlang B, seven units lose 6.3% of the calls and eight 3.0%.
+    study = one_town(Standard(minutes=5, share=0.91), 7, when_all_busy="lose")
+    minutes = np.where(np.arange(len(study.log.calls)) % 100 < 100 * late, 9.0, 1.0)
+    log = replace(study.log, observed_min=dict.fromkeys(study.log.observed_min, minutes))
+
+    solution = best_fleet(replace(study, log=log))
+
+    assert solution.plan.fleet_size == units
+    assert words in solution.notes[2]
 
 
 def test_by_shift_the_day_gets_more_than_the_night_and_fewer_hours_do():

@@ -31,6 +31,6 @@ def test_a_site_next_door_to_a_base_is_not_worth_building(monkeypatch):
         return [each.value.replace("\\", "") for each in app.warning]
 
     (warning,) = shown(plan_of(2, 0, 0, 2))
-    assert "Building Base 3 gives" in warning
+    assert "Building Base 3 adds" in warning
     assert warning.endswith("not worth building.")
     assert shown(plan_of(2, 2)) == []

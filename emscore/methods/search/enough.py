@@ -12,9 +12,11 @@ from emscore.methods.search.harm import Harm, timing_the_wait
 from emscore.model.plan import Plan
 from emscore.model.standard import Standard
 from emscore.model.study import Study
+from emscore.model.unit_types import type_index
 from emscore.simulation.responses import observed, within
 
 SENT_SHARE = 0.9
+_WIDEST_SHARE_GAP, _WIDEST_MEAN_GAP = 0.05, 0.1
 
 
 @dataclass(frozen=True)
@@ -85,30 +87,39 @@ class Requirements:
             allowed = (each.minutes for each in timing_the_wait(study.standards, priority))
             minutes = max([longest_wait_min, *allowed])
             self._waits.append(Standard(priority=priority, minutes=minutes, share=SENT_SHARE))
+        self._flattery = _flattery(study, harm)
 
     def check(self, plan: Plan) -> Finding:
-        metrics = self._harm.metrics(plan)
-        calls, minutes = metrics.responses.calls, metrics.responses.minutes
-        days, whole_min = Resampler(calls.day, metrics.responses.hours), minutes["received"]
-        wait_min = whole_min - calls.handling_min - np.nan_to_num(minutes["dispatched"], posinf=0)
-        waits = []
-        for each in self._waits:
-            sent = days.mean(
-                within(np.where(calls.priority == each.priority, wait_min, np.nan), each)
-            )
-            label = f"{each.calls_label}: {each.share:.0%} sent an ambulance within "
-            waits.append(
-                Requirement(f"{label}{each.minutes:g} min", each, sent.value, self._doubt(sent))
-            )
-        standards = []
+        metrics, standards = self._harm.metrics(plan), []
         for each in self._study.standards:
-            achieved = metrics.achieved(each)
+            achieved, gap = metrics.achieved(each), self._flattery.get(each)
+            value = achieved.value + (gap.correction if gap else 0.0)
             # A mean leaves out the calls that nobody reached; they still count.
-            is_lost = each.statistic == "mean" and np.isinf(metrics.responses.of(each)).any()
-            value = np.inf if is_lost else achieved.value
+            if each.statistic == "mean" and np.isinf(metrics.responses.of(each)).any():
+                value = np.inf
             standards.append(Requirement(each.label, each, value, self._doubt(achieved)))
-        on_time, mean_min = (metrics.overall[name].value for name in ("on_time", "mean_min"))
-        return Finding(on_time, mean_min, tuple(standards), tuple(waits))
+        on_time, mean_min = metrics.overall("on_time").value, metrics.overall("mean_min").value
+        return Finding(on_time, mean_min, tuple(standards), self._checked_waits(plan))
+
+    @property
+    def notes(self) -> list[str]:
+        return [each.note for each in self._flattery.values()]
+
+    def _checked_waits(self, plan: Plan) -> tuple[Requirement, ...]:
+        outcome, whole = self._harm.outcome(plan), self._study.whole
+        calls, services, call = outcome.calls, outcome.services, np.arange(len(outcome.calls))
+        if whole:
+            services = np.concatenate([services, outcome.further])
+            own = services["type"] == type_index(whole.unit_types, self._study.unit_types[0].name)
+            services, call = services[own], np.append(call, calls.further_needs[0])[own]
+        wait_min = np.where(np.isfinite(services["drive_min"]), services["wait_min"], np.inf)
+        days, found = Resampler(calls.day[call], outcome.trial.hours), []
+        for each in self._waits:
+            own_min = np.where(calls.priority[call] == each.priority, wait_min, np.nan)
+            sent = days.mean(within(own_min, each))
+            label = f"{each.calls_label}: {each.share:.0%} sent a unit within {each.minutes:g} min"
+            found.append(Requirement(label, each, sent.value, self._doubt(sent)))
+        return tuple(found)
 
     def _doubt(self, figure: Measure) -> float:
         """The validation days' spread, scaled up to that of as few days as they were drawn from.
@@ -121,22 +132,48 @@ class Requirements:
         spread = known.std() * np.sqrt(1 + drawn / trained) if len(known) else 0.0
         return float(stdtrit(max(trained - 1, 2), 0.975) * spread)
 
-    def model_notes(self) -> list[str]:
-        """One for each standard on which the model clearly flatters today's plan."""
-        study, log, found = self._study, self._study.require_log(), []
-        if study.current_is_assumed:
-            return []
-        recorded = Metrics(study, observed(log, log.training_days))
-        for each in study.standards:
-            real = recorded.achieved(each).estimate
-            model = self._harm.metrics(study.current.plan).achieved(each).value
-            if real.low is None or real.high is None:
-                continue
-            is_mean = each.statistic == "mean"
-            if model < real.low if is_mean else model > real.high:
-                text = "{:.1f} min".format if is_mean else "{:.1%}".format
-                found.append(
-                    f"For '{each.label}' the model gives today's plan {text(model)}, and the log's "
-                    f"training days show {text(real.value)}. So the real need may be larger."
-                )
-        return found
+
+@dataclass(frozen=True)
+class _Gap:
+    """The model clearly does better with today's plan than the log did."""
+
+    standard: Standard
+    model: float
+    real: float
+
+    @property
+    def correction(self) -> float:
+        """0 for a gap so wide that today's plan is likely not the one behind the log."""
+        is_mean = self.standard.statistic == "mean"
+        widest = _WIDEST_MEAN_GAP * self.real if is_mean else _WIDEST_SHARE_GAP
+        return self.real - self.model if abs(self.real - self.model) <= widest else 0.0
+
+    @property
+    def note(self) -> str:
+        text = "{:.1f} min".format if self.standard.statistic == "mean" else "{:.1%}".format
+        result = (
+            "Every fleet's figure is corrected by that gap."
+            if self.correction
+            else "That is too far apart to correct for, so the real need may be much larger. See "
+            "the model check."
+        )
+        return (
+            f"For '{self.standard.label}' the model gives today's plan {text(self.model)}, and "
+            f"the log's training days show {text(self.real)}. {result}"
+        )
+
+
+def _flattery(study: Study, harm: Harm) -> dict[Standard, _Gap]:
+    if study.current_is_assumed:
+        return {}
+    whole, gaps = study.whole or study, {}
+    log = whole.require_log()
+    recorded = Metrics(whole, observed(log, log.training_days))
+    for each in study.standards:
+        real = recorded.achieved(each).estimate
+        if real.low is None or real.high is None:
+            continue
+        model = harm.metrics(study.current.plan).achieved(each).value
+        if model < real.low if each.statistic == "mean" else model > real.high:
+            gaps[each] = _Gap(each, model, real.value)
+    return gaps

@@ -229,7 +229,7 @@ def best_fleet(study: Study, options: BestFleetOptions, budget: Budget) -> Solut
         notes=(
             verdict,
             rule,
-            *sizing.requirements.model_notes(),
+            *sizing.requirements.notes,
             *sizing.search.harm.notes(chosen.plan),
         ),
     )

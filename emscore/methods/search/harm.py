@@ -7,13 +7,14 @@ import numpy as np
 
 from emscore.analysis.intervals import Measure, Resampler, percentile
 from emscore.analysis.metrics import Metrics
+from emscore.fleet.by_type import whole_plan
 from emscore.methods.options import Options, option
 from emscore.methods.training import validation_evaluator
 from emscore.model.arrays import Floats
 from emscore.model.plan import Plan
 from emscore.model.standard import Standard
 from emscore.model.study import Study
-from emscore.simulation.evaluator import Evaluator
+from emscore.simulation.evaluator import Evaluator, Outcome
 from emscore.simulation.kernel.tally import LONGEST_MIN, Safeguard
 
 _CALLS = 80_000
@@ -37,23 +38,29 @@ class HarmOptions(Options):
 
 
 class Harm:
-    """Sets plans beside today's on validation calls, by priority and from the time of the call."""
+    """Sets plans beside today's on validation calls, by priority and from the time of the call.
+
+    Where the study is the part for one type of unit, the other types work as they do today.
+    """
 
     def __init__(self, study: Study, seed: int) -> None:
-        self._study, self._seed = study, seed
+        self._study, self._whole, self._seed = study, study.whole or study, seed
         self.priorities: list[int] = np.unique(study.require_log().training_calls.priority).tolist()
-        self.metrics = lru_cache(maxsize=4)(self._metrics)
+        self.outcome = lru_cache(maxsize=4)(self._outcome)
 
     @cached_property
     def evaluator(self) -> Evaluator:
-        return validation_evaluator(self._study, self._seed, _CALLS)
+        return validation_evaluator(self._whole, self._seed, _CALLS)
 
-    def _metrics(self, plan: Plan) -> Metrics:
-        return Metrics(self._study, self.evaluator.run(plan).responses)
+    def _outcome(self, plan: Plan) -> Outcome:
+        return self.evaluator.run(whole_plan(self._study, plan))
+
+    def metrics(self, plan: Plan) -> Metrics:
+        return Metrics(self._whole, self.outcome(plan).responses)
 
     def _minutes(self, plan: Plan, priority: int) -> Floats:
-        metrics = self.metrics(plan)
-        return np.where(metrics.responses.calls.priority == priority, metrics.minutes, np.nan)
+        responses = self.outcome(plan).responses
+        return np.where(responses.calls.priority == priority, responses.minutes["received"], np.nan)
 
     def exposed(self, standards: Sequence[Standard]) -> list[int]:
         """The priorities whose wait for an ambulance none of the standards would show."""
@@ -121,8 +128,8 @@ class Harm:
         return found
 
     def _figures(self, plan: Plan, priority: int) -> dict[str, Measure]:
-        minutes, responses = self._minutes(plan, priority), self.metrics(plan).responses
-        days = Resampler(responses.calls.day, responses.hours)
+        minutes, responses = self._minutes(plan, priority), self.outcome(plan).responses
+        days = Resampler.of(responses)
         lost = np.where(np.isnan(minutes), np.nan, np.isinf(minutes))
         return {
             "its 90th percentile": days.percentile(minutes, 0.9),

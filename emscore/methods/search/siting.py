@@ -185,7 +185,7 @@ def _credit(search: _Siting, stages: list[_Stage]) -> str:
     if stages[0].built.any():
         return "No plan was found that fits these ambulances in today's bases alone."
     without, with_all = (
-        search.harm.metrics(search.plan(stage.best)).overall["on_time"]
+        search.harm.metrics(search.plan(stage.best)).overall("on_time")
         for stage in (stages[0], stages[-1])
     )
     gain = with_all.minus(without).estimate.times(100)

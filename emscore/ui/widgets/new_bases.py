@@ -9,8 +9,8 @@ from emscore.methods.search.todays_bases import at_todays_bases, new_bases_of
 from emscore.model.errors import CancelledError, InfeasibleError
 from emscore.model.plan import Plan, Scenario
 from emscore.ui.widgets.text import markdown_text
-from emscore.ui.widgets.waiting import show_progress
-from emscore.wording.figures import yearly_gain_text
+from emscore.ui.widgets.waiting import compared, show_progress
+from emscore.wording.new_bases import credit_text
 from emscore.workspace.tasks import Task
 from emscore.workspace.workspace import Workspace
 
@@ -34,7 +34,7 @@ def todays_twin(workspace: Workspace, scenario: Scenario, key: str) -> Task[Plan
 def show_new_base_credit(workspace: Workspace, scenario: Scenario) -> None:
     """Draws nothing for a plan with no new base."""
     study = workspace.study
-    if study.log is None or not (new := new_bases_of(study, scenario)):
+    if study.log is None or not new_bases_of(study, scenario):
         return
     task = todays_twin(workspace, scenario, "new-bases")
     if isinstance(task.error, CancelledError):
@@ -45,36 +45,13 @@ def show_new_base_credit(workspace: Workspace, scenario: Scenario) -> None:
     elif task.error:
         raise task.error
     elif task.result:
-        # Imported here, since the shared result imports this file.
-        from emscore.ui.widgets.method_result import compared
-
         before = replace(study.current, conditions=scenario.conditions)
         twin = replace(scenario, name="Today's bases", plan=task.result)
         today, without, built = compared(workspace, before, twin, scenario).simulations
-        labels = study.region.with_sites(scenario.conditions.new_sites).base_labels
-        names = [labels[base] for base in new]
         added = Difference(without, built)
-        (st.success if _is_clear(added) else st.warning)(
-            markdown_text(_sentence(names, Difference(today, without), added))
-        )
+        show = st.success if (added.on_time.low or 0) > 0 else st.warning
+        show(markdown_text(credit_text(study, Difference(today, without), added)))
 
 
 def _key(scenario: Scenario) -> tuple[object, ...]:
     return "today's bases", scenario.plan, scenario.conditions.new_sites
-
-
-def _is_clear(added: Difference) -> bool:
-    return (added.on_time.low or 0) > 0
-
-
-def _sentence(names: list[str], anyway: Difference, added: Difference) -> str:
-    listed = names[0] if len(names) == 1 else f"the {len(names)} new bases"
-    text = (
-        f"Today's bases give the same ambulances {yearly_gain_text(anyway)} calls a year on time. "
-        f"Building {listed} gives a further {yearly_gain_text(added)}."
-    )
-    if _is_clear(added):
-        return text
-    if added.on_time.low is None:
-        return f"{text} So few days cannot show whether that is worth it."
-    return f"{text} That is no gain beyond chance, so on this evidence it is not worth building."

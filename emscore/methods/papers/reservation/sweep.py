@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from emscore.analysis.intervals import Measure
+from emscore.fleet.by_type import part_for
 from emscore.methods.method import Solution, fell_back
 from emscore.methods.papers.reservation.tiers import standards_by_priority
 from emscore.methods.registry import solve
@@ -64,7 +65,8 @@ def sweep(study: Study, most: int | None, options: Mapping[str, Any], progress: 
 
     By default up to two fifths of the fleet is reserved.
     """
-    standards, today = tuple(standards_by_priority(study).values()), study.current.plan
+    placed = part_for(study, options.get("unit_type") or "")
+    standards, today = tuple(standards_by_priority(placed).values()), placed.current.plan
     options, units = dict(options), options.get("units") or today.usual_units
     allow_slower = options.pop("allow_slower", HarmOptions.model_fields["allow_slower"].default)
     harm = Harm(study, options.get("seed", 0))
