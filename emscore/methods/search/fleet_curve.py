@@ -243,7 +243,7 @@ def _verdict(chosen: _Size, sizes: list[_Size], is_cut_short: bool) -> str:
     if not chosen.finding.is_enough:
         start = "Time ran out before a fleet was" if is_cut_short else "No fleet was"
         most = sizes[-1].plan.mean_units
-        return f"{start} found that is enough, with up to {most:.3g} ambulances. {unmet(chosen)}"
+        return f"{start} found that is enough, with up to {most:.3g} on duty. {unmet(chosen)}"
     text = f"The smallest fleet found to be enough has {chosen.plan.mean_units:.3g} on duty."
     if smaller := sizes[: sizes.index(chosen)]:
         text += f" {unmet(smaller[-1])}"

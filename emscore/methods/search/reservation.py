@@ -80,8 +80,10 @@ def best_reservation(study: Study, options: BestReservationOptions, budget: Budg
     ]
     if not any(map(is_reserved, climber.best.units)) and options.reserved is None:
         notes.append(
-            "Reserving does not help here: no reserved ambulance gained while the other priorities "
-            "kept their standards, or with none about today's times."
+            "Reserving does not help here: no reserved ambulance gained while the other calls were "
+            "spared."
+            if is_finished
+            else "Time ran out before a reserved ambulance was found that helps. Raise the limit."
         )
     return search.solution(
         climber, is_finished, "Simulated share of priority 1 validation calls on time", notes
