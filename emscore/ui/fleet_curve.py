@@ -30,13 +30,12 @@ def show_curve(workspace: Workspace, run: Run) -> Run:
     study, solution = workspace.study, run.solution
     hours = [plan_of(step).mean_units for step in solution.trace]
     place = hours.index(min(hours, key=lambda each: abs(each - solution.plan.mean_units)))
-    first = max(0, place - _MOST_SMALLER)
+    first = max(0, min(place, len(hours) - 1 - _MOST_LARGER) - _MOST_SMALLER)
     steps, chosen = solution.trace[first : place + _MOST_LARGER + 1], place - first
     plans = [plan_of(step) for step in steps]
     scenarios = [Scenario(size_text(plan, plans), plan) for plan in plans]
     today, *results = compared(workspace, study.current, *scenarios).simulations
     verdicts = [_verdict(*each) for each in zip(steps, results, strict=True)]
-    is_found = steps[chosen]["enough"]
     st.header(markdown_text(size_sentence(plans, verdicts, study.current.plan)), anchor=False)
     st.write(markdown_text(_choice(scenarios[chosen].name, steps[chosen], verdicts[chosen])))
     _chart(results)
@@ -50,7 +49,7 @@ def show_curve(workspace: Workspace, run: Run) -> Run:
     st.caption(
         markdown_text(
             f"{basis_of(results[-1])}. Dashed lines are the standards. "
-            + " ".join(solution.notes[1 if is_found else 0 :])
+            + " ".join(solution.notes[1:])
         )
     )
     shown = st.selectbox(

@@ -134,6 +134,11 @@ def _sentence(found: Sweep, table: pd.DataFrame) -> str:
                 "Reserving does not help here: priority 1 gains nothing beyond chance while the "
                 "other calls are spared."
             )
+        if missed := found.points[0].missed:
+            return (
+                f"Reserving does not help here: priority {missed[0]} misses its standard even with "
+                "none reserved."
+            )
         return "Reserving does not help here: every number tried costs the other calls too much."
     gain, low, high = 100 * table[["change", "low", "high"]].to_numpy()[0]
     units = counted(reserved, "ambulance")
@@ -154,7 +159,7 @@ def _row(found: Sweep, point: Point, table: pd.DataFrame) -> dict[str, str]:
     for standard in found.standards:
         own = figures[standard.priority]
         has_change = point.reserved and np.isfinite(own["change"])
-        change = f" ({100 * own['change']:+.1f})" if has_change else ""
+        change = f" ({100 * own['change']:+z.1f})" if has_change else ""
         row[standard.calls_label] = share_text(own["on_time"]) + change
     for priority in found.exposed:
         row[f"Priority {priority}, 90th percentile"] = minutes_text(figures[priority]["p90_min"])

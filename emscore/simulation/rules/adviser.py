@@ -98,7 +98,10 @@ class Advice:
         if (self.counted[shown] != self.gains[shown]).any():
             columns["Counting the drive"] = [_share(self.counted[each]) for each in shown]
         if self.is_listed[shown].any():
-            columns["Priority list"] = ["A gap" if self.is_listed[each] else "" for each in shown]
+            columns["Priority list"] = [
+                f"Gap {self.ranked.index(each) + 1}" if self.is_listed[each] else ""
+                for each in shown
+            ]
         return pd.DataFrame(columns)
 
     def _name(self, base: int) -> str:
