@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import emscore
+from emscore.analysis.outlook import outlook
 from emscore.simulation.rules.adviser import advise
 from tests.files import incidents, write_study
 
@@ -41,10 +42,14 @@ def study(folder):
     return emscore.load_study(write_study(folder, calls=calls(), bases=BASES))
 
 
+def shown(study, plan):
+    return outlook(study).of(emscore.Scenario("", plan))
+
+
 def upload(dashboard, label, path, card, count):
     dashboard.upload(label, path)
-    shown = dashboard.main.get_by_test_id("stMetric").filter(has_text=card)
-    expect(shown.get_by_test_id("stMetricValue")).to_have_text(str(count))
+    metric = dashboard.main.get_by_test_id("stMetric").filter(has_text=card)
+    expect(metric.get_by_test_id("stMetricValue")).to_have_text(str(count))
     dashboard.settle()
 
 
@@ -64,7 +69,7 @@ def check_siting(dashboard, study):
     for step, plan in zip(trace[1:], plans[1:], strict=True):
         name = {"W": "West", "E": "East"}[step["opens"]]
         name += " (gets no ambulance)" * (step["opens"] not in plan.units)
-        on_time = f"{emscore.simulate(study, plan).on_time.value:.1%}"
+        on_time = f"{shown(study, plan).on_time.value:.1%}"
         assert dashboard.table_row(str(step["bases"]))[1:4] == [name, "4", on_time]
     dashboard.choose("Stop at", "3 bases")
     assert (
@@ -131,7 +136,7 @@ def check_reservation(dashboard, study):
     dashboard.choose("Show the plan that reserves", "1")
     plan = emscore.read_plan(dashboard.download("Download the plan"), study)
     assert plan == emscore.solve(study, "ptbo-re", units=6, **options).plan
-    shares = emscore.simulate(study, plan).by("priority")["on_time"]
+    shares = shown(study, plan).by("priority")["on_time"]
     assert [cell.split()[0] for cell in dashboard.table_row("1")[1:4]] == [
         f"{share:.1%}" for share in shares
     ]
@@ -192,7 +197,7 @@ def test_reservation_and_redeployment(dashboard, folder, study):
     dashboard.press("Run")
     dashboard.press("Gain and cost to crews")
     assert [cell.split()[0] for cell in dashboard.table_row("Calls on time")[2:]] == [
-        f"{each.on_time.value:.1%}" for each in emscore.compare(study, plans).simulations
+        f"{each.on_time.value:.1%}" for each in (shown(study, plan) for plan in plans)
     ]
     assert [float(cell) > 0 for cell in dashboard.table_row("Moves to")[2:]] == [False, True]
     expect(dashboard.main.locator(".js-plotly-plot")).to_have_count(2)

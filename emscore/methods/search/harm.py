@@ -1,6 +1,7 @@
 """What a plan does to the calls that its goal does not count: limits on it, and notes of it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -14,6 +15,7 @@ from emscore.model.arrays import Floats
 from emscore.model.plan import Plan
 from emscore.model.standard import Standard
 from emscore.model.study import Study
+from emscore.model.unit_types import ANY_TYPE, type_index
 from emscore.simulation.evaluator import Evaluator, Outcome
 from emscore.simulation.kernel.tally import LONGEST_MIN, Safeguard
 
@@ -40,17 +42,19 @@ class HarmOptions(Options):
 class Harm:
     """Sets plans beside today's on validation calls, by priority and from the time of the call.
 
-    Where the study is the part for one type of unit, the other types work as they do today.
+    Where the study is the part for one type of unit, the other types work as they do today, and
+    the clock stops at that type's arrival.
     """
 
     def __init__(self, study: Study, seed: int) -> None:
         self._study, self._whole, self._seed = study, study.whole or study, seed
         self.priorities: list[int] = np.unique(study.require_log().training_calls.priority).tolist()
+        self._stops_at = _own_arrival(study)
         self.outcome = lru_cache(maxsize=4)(self._outcome)
 
     @cached_property
     def evaluator(self) -> Evaluator:
-        return validation_evaluator(self._whole, self._seed, _CALLS)
+        return validation_evaluator(_with_room_for_today(self._whole), self._seed, _CALLS)
 
     def _outcome(self, plan: Plan) -> Outcome:
         return self.evaluator.run(whole_plan(self._study, plan))
@@ -59,8 +63,8 @@ class Harm:
         return Metrics(self._whole, self.outcome(plan).responses)
 
     def _minutes(self, plan: Plan, priority: int) -> Floats:
-        responses = self.outcome(plan).responses
-        return np.where(responses.calls.priority == priority, responses.minutes["received"], np.nan)
+        clock = Standard(minutes=1, priority=priority, stops_at=self._stops_at)
+        return self.outcome(plan).responses.of(clock)
 
     def exposed(self, standards: Sequence[Standard]) -> list[int]:
         """The priorities whose wait for an ambulance none of the standards would show."""
@@ -92,8 +96,15 @@ class Harm:
         mean_min, most_min = _mean_as_tallied(minutes), percentile(reached, _SAFE_SHARE)
         share = _SAFE_SHARE * len(reached) / int((~np.isnan(minutes)).sum())
         return [
-            Safeguard(priority=priority, minutes=allowed(mean_min), statistic="mean"),
-            Safeguard(priority=priority, minutes=allowed(most_min), share=share),
+            Safeguard(
+                priority=priority,
+                minutes=allowed(mean_min),
+                statistic="mean",
+                stops_at=self._stops_at,
+            ),
+            Safeguard(
+                priority=priority, minutes=allowed(most_min), share=share, stops_at=self._stops_at
+            ),
         ]
 
     def breaking(self, plan: Plan, limits: Sequence[Standard]) -> tuple[int, ...]:
@@ -143,8 +154,32 @@ def timing_the_wait(standards: Sequence[Standard], priority: int) -> list[Standa
     return [
         each
         for each in standards
-        if each.priority in (None, priority) and each.clock == "received" and each.stops_at is None
+        if each.priority in (None, priority)
+        and each.clock == "received"
+        and each.stops_at != ANY_TYPE
     ]
+
+
+def _own_arrival(study: Study) -> str | None:
+    if study.whole is None:
+        return None
+    types = study.whole.unit_types
+    own = types[type_index(types, study.unit_types[0].name)]
+    return own.name if own.is_logged else None
+
+
+def _with_room_for_today(study: Study) -> Study:
+    """Today's plan is the measure even if it overfills a base, which a search would mend."""
+    peak = study.current.plan.peak_units
+    bases = tuple(
+        base
+        if base.capacity is None
+        else replace(base, capacity=max(base.capacity, peak.get(base.id, 0)))
+        for base in study.region.bases
+    )
+    if bases == study.region.bases:
+        return study
+    return replace(study, region=replace(study.region, bases=bases))
 
 
 def _mean_as_tallied(minutes: Floats) -> float:
