@@ -167,7 +167,8 @@ def _build_order(workspace: Workspace, run: Run) -> None:
         text_table(pd.DataFrame(rows, columns=columns))
         st.caption(
             "Each gain is over the row above, and the first over today. A base whose interval "
-            "holds zero is not shown to be worth building."
+            "holds zero is not shown to be worth building. A loss means that the row above, with "
+            "fewer bases, places the ambulances better."
         )
         st.selectbox(
             "Stop at",
