@@ -10,11 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-import emscore
 from emscore.assembly.study import Sources, assemble
 from emscore.io.files import File
 from emscore.io.settings import StudySettings
-from emscore.methods.search.few_moves import best_few_moves
 from emscore.model.arrays import DAY_MIN, WEEK_MIN
 from emscore.model.unit import WEEKDAYS, Shift, Unit
 
@@ -72,8 +70,8 @@ def true_roster(path):
 
 
 def from_the_log_alone(path):
-    """The study without its ways of working, and without the fit of speeds that follows."""
-    values = tomllib.loads(path.read_text()) | {"operations": {}, "calibration": {"fit": False}}
+    """The study without the fit of speeds that follows."""
+    values = tomllib.loads(path.read_text()) | {"calibration": {"fit": False}}
     settings = StudySettings(**values)
     sources = Sources(settings, {name: File.at(path.parent / name) for name in settings.file_names})
     return assemble(sources, sources.import_log()).study
@@ -92,19 +90,6 @@ def engines_at_own_station(study):
     return sum(unit.bases == (own[unit.call_sign],) for unit in listed), len(listed)
 
 
-def points_from_three_moves(advised, true):
-    """The moves are found in one study, and made on the true roster in the other."""
-    today = set(advised.current.plan.roster)
-    best = best_few_moves(advised, emscore.Progress())[-1]
-    target = {unit.call_sign: unit.bases[0] for unit in best.roster if unit not in today}
-    moved = [
-        unit.moved(unit.bases[0], target.get(unit.call_sign, unit.bases[0]))
-        for unit in true.current.plan.roster
-    ]
-    comparison = emscore.compare(true, [true.current, emscore.Plan.from_roster(moved)], days=1456)
-    return 100 * comparison.differences[0].on_time.value
-
-
 def main(data):
     def show(name, found, took=""):
         print(
@@ -118,12 +103,6 @@ def main(data):
         results.append(service_accuracy(data / "services" / name))
         show(name, results[-1], f" ({time.perf_counter() - started:.1f} s from the files)")
     show("On average", np.mean(results, axis=0))
-    true = emscore.load_study(data / "services/plain/with-roster.toml")
-    inferred = emscore.load_study(data / "services/plain/study.toml")
-    print(
-        f"plain: three moves gain {points_from_three_moves(inferred, true):.2f} points if advised "
-        f"from the log, and {points_from_three_moves(true, true):.2f} from the true roster"
-    )
     study = from_the_log_alone(data / "san-francisco" / "engines.toml")
     right, listed = engines_at_own_station(study)
     plan = study.current.plan

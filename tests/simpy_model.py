@@ -8,7 +8,7 @@ from itertools import count
 import numpy as np
 import simpy
 
-WEEK_MIN = 7 * 1440
+DAY_MIN, WEEK_MIN = 1440, 7 * 1440
 GOLDEN = 0.6180339887498949
 
 
@@ -140,7 +140,8 @@ class NamedService:
     def __init__(self, region, rules, roster, calls, drive_factor=None):
         self.region, self.rules, self.roster, self.calls = region, rules, roster, calls
         self.ready = (calls.received_min + calls.handling_min).tolist()
-        self.env = simpy.Environment(min(self.ready))
+        # A shift that began in the day before the first call times its breaks from its true start.
+        self.env = simpy.Environment(min(self.ready) - (DAY_MIN if rules.break_min else 0))
         self.fleet = [Crew(number) for number in range(len(roster))]
         self.held_at = {hold.priority: hold.free for hold in rules.hold}
         self.waiting, self.seen = [], Counter()
