@@ -140,8 +140,9 @@ class NamedService:
     def __init__(self, region, rules, roster, calls, drive_factor=None):
         self.region, self.rules, self.roster, self.calls = region, rules, roster, calls
         self.ready = (calls.received_min + calls.handling_min).tolist()
+        self.first_ready = min(self.ready)
         # A shift that began in the day before the first call times its breaks from its true start.
-        self.env = simpy.Environment(min(self.ready) - (DAY_MIN if rules.break_min else 0))
+        self.env = simpy.Environment(self.first_ready - (DAY_MIN if rules.break_min else 0))
         self.fleet = [Crew(number) for number in range(len(roster))]
         self.held_at = {hold.priority: hold.free for hold in rules.hold}
         self.waiting, self.seen = [], Counter()
@@ -192,7 +193,7 @@ class NamedService:
         start = self.env.now
         crew.home, crew.reserved = post_at(start)
         stagger = (crew.number + 1) * GOLDEN % 1
-        crew.break_due = self.ready[0] + 60 * self.rules.break_after_hours * stagger
+        crew.break_due = self.first_ready + 60 * self.rules.break_after_hours * stagger
         self.stand_by(crew)
         if unit.works_all_week:
             return
