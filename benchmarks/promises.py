@@ -150,7 +150,7 @@ def show_moves(folder, first_seed, count):
 
 
 def show_coverage(folder, first_seed, count):
-    seeds = range(first_seed, first_seed + (count or 48))
+    seeds = range(first_seed, first_seed + (count or 40))
     results = [intervals(seed, folder) for seed in seeds]
     true, error, found = zip(*results, strict=True)
     weeks = np.array([LOG_WEEKS[seed % len(LOG_WEEKS)] for seed in seeds])
@@ -197,7 +197,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", nargs="?", choices=tables, help="by default, all three")
     parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--services", type=int, help="by default, 6 for moves and 48 for coverage")
+    parser.add_argument("--services", type=int, help="by default, 6 for moves and 40 for coverage")
     options = parser.parse_args()
     for name in [options.table] if options.table else tables:
         started = time.process_time()

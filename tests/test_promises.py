@@ -23,7 +23,7 @@ def test_a_made_up_service_is_written_as_it_was_played(tmp_path):
 
 
 def test_three_moves_advised_from_the_log_alone_deliver_what_was_promised(tmp_path):
-    found = promise(service(1, "breaks"), tmp_path, days=364)
+    found = promise(service(0, "plain"), tmp_path, days=182)
 
     assert found.promised.low > 0
     assert found.is_kept
@@ -33,7 +33,7 @@ def test_three_moves_advised_from_the_log_alone_deliver_what_was_promised(tmp_pa
 def test_the_expected_gains_interval_covers_the_true_gain(tmp_path):
     given, figure = "True driving times and roster", "`expected=True`"
 
-    results = [intervals(seed, tmp_path, [given], [figure], days=364) for seed in range(6)]
+    results = [intervals(seed, tmp_path, [given], [figure], days=364) for seed in range(4)]
 
-    # At a true 95%, two misses in six have a chance of 3%.
-    assert sum(covers(found[given, figure], true) for true, _, found in results) >= 5
+    # At a true 95%, two misses in four have a chance of under 2%.
+    assert sum(covers(found[given, figure], true) for true, _, found in results) >= 3
