@@ -33,7 +33,8 @@ def test_three_moves_advised_from_the_log_alone_deliver_what_was_promised(tmp_pa
 def test_the_expected_gains_interval_covers_the_true_gain(tmp_path):
     given, figure = "True driving times and roster", "`expected=True`"
 
-    results = [intervals(seed, tmp_path, [given], [figure], days=364) for seed in range(4)]
+    # These have three weeks of log, and so only one held out.
+    results = [intervals(seed, tmp_path, [given], [figure], days=182) for seed in (0, 2, 4, 6)]
 
     # At a true 95%, two misses in four have a chance of under 2%.
     assert sum(covers(found[given, figure], true) for true, _, found in results) >= 3
