@@ -1,6 +1,6 @@
 """Every figure about response times, derived from one row per call."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from emscore.analysis.drive_doubt import DriveErrors
 from emscore.analysis.intervals import Estimate, Measure, Resampler, percentile
 from emscore.model.arrays import Bools, Floats, Ints
 from emscore.model.errors import InputError
@@ -40,6 +41,7 @@ class Metrics:
         self.minutes = responses.minutes["received"]
         self.on_time = responses.on_time(study.standards)
         self._overall: dict[Figure, Measure] = {}
+        self._achieved: dict[Standard, Measure] = {}
 
     @property
     def judged_per_year(self) -> float:
@@ -52,14 +54,13 @@ class Metrics:
 
     def overall(self, figure: Figure) -> Measure:
         if figure not in self._overall:
-            resampler, shares = self._resampler, {"median_min": 0.5, "p90_min": 0.9}
-            self._overall[figure] = (
-                resampler.percentile(self.minutes, shares[figure])
-                if figure in shares
-                else resampler.share(self.on_time)
-                if figure == "on_time"
-                else resampler.mean(self.minutes)
-            )
+            if figure == "on_time":
+                self._overall[figure] = self._on_time_among(None)
+            elif figure == "mean_min":
+                self._overall[figure] = self._mean(lambda each: each.minutes["received"])
+            else:
+                share = 0.5 if figure == "median_min" else 0.9
+                self._overall[figure] = self._resampler.percentile(self.minutes, share)
         return self._overall[figure]
 
     @cached_property
@@ -73,10 +74,31 @@ class Metrics:
         }
 
     def achieved(self, standard: Standard) -> Measure:
-        minutes = self.responses.of(standard)
-        if standard.statistic == "mean":
-            return self._resampler.mean(minutes)
-        return self._resampler.share(within(minutes, standard))
+        if standard not in self._achieved:
+            self._achieved[standard] = (
+                self._mean(lambda each: each.of(standard))
+                if standard.statistic == "mean"
+                else self._mean(lambda each: within(each.of(standard), standard), is_share=True)
+            )
+        return self._achieved[standard]
+
+    def _mean(self, value_of: Callable[[Responses], Floats], *, is_share: bool = False) -> Measure:
+        measure = self._resampler.share if is_share else self._resampler.mean
+        mean, errors = measure(value_of(self.responses)), self._drive_errors(value_of)
+        return errors.added_to(mean) if errors else mean
+
+    def _on_time_among(self, rows: Ints | None) -> Measure:
+        share, errors = self._resampler.share(self.on_time, rows), self._errors_on_time
+        return errors.added_to(share, rows) if errors else share
+
+    @cached_property
+    def _errors_on_time(self) -> DriveErrors | None:
+        return self._drive_errors(lambda each: each.on_time(self._study.standards))
+
+    def _drive_errors(self, value_of: Callable[[Responses], Floats]) -> DriveErrors | None:
+        """Only the expected figure's interval allows for them."""
+        doubt = self._study.region.doubt if self.responses.evidence else None
+        return doubt and DriveErrors(doubt, self.responses, value_of)
 
     @cached_property
     def standards(self) -> tuple[StandardResult, ...]:
@@ -91,14 +113,12 @@ class Metrics:
 
     def on_time_in(self, grouping: Grouping, members: Bools) -> Measure:
         """`members` marks some of the groups."""
-        return self._resampler.share(
-            self.on_time, np.flatnonzero(members[self.groups(grouping)[0]])
-        )
+        return self._on_time_among(np.flatnonzero(members[self.groups(grouping)[0]]))
 
     def on_time_by(self, grouping: Grouping) -> dict[int, Measure]:
         """For each group that has calls, by its index."""
         members = self._members(grouping).items()
-        return {index: self._resampler.share(self.on_time, rows) for index, rows in members}
+        return {index: self._on_time_among(rows) for index, rows in members}
 
     def _members(self, grouping: Grouping) -> dict[int, Ints]:
         group = self.groups(grouping)[0]

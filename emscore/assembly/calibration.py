@@ -4,13 +4,14 @@ A log seldom says where a unit set out from. Today's plan is then simulated on t
 its units' drives stand in; as those depend on the speeds, the fit is repeated a few times.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from emscore.assembly.known_drives import known_drives
 from emscore.assembly.notes import Notes
 from emscore.assembly.speeds import FEWEST_DRIVES, Drives, fit_speeds
 from emscore.assembly.unit_jobs import of_first_units
@@ -73,7 +74,36 @@ def calibrated(
             f"shows {values.speed_without_sirens:.2f} without them. That flatters moves between "
             "bases. Clear return_speed, on the Data page or under [travel], to use the log's."
         )
-    return _with_values(study, values, return_speed)
+    study = _with_values(study, values, return_speed)
+    if chosen.fitted is not None:
+        return _with_local_drives(study, parts[0], asdict(values), notes)
+    return _with_local_drives(study, parts[0], chosen.given, notes)
+
+
+def _with_local_drives(study: Study, part: TypeLog, held: Mapping[str, Any], notes: Notes) -> Study:
+    """Correct each route by the drives along it and near it, where their starts are known."""
+    drives = known_drives(study, part) if held.get("local") != 0 else None
+    if drives is None or not (scale := held.get("local") or drives.likeliest_scale()):
+        return study
+    factor, doubt = drives.learnt(scale)
+    before, calls = study.region, part.log.training_calls
+    region = replace(before, minutes=before.minutes * factor, doubt=doubt)
+    carried = calls.zone[calls.transported], calls.hospital[calls.transported]
+    longer_min = region.transport_minutes(*carried) - before.transport_minutes(*carried)
+    delay_min = before.transport_delay_min and before.transport_delay_min - longer_min.mean()
+    fitted = {"spread": round(drives.spread, 2), "transport_delay_min": round(float(delay_min), 2)}
+    changes: dict[str, Any] = {name: held.get(name, value) for name, value in fitted.items()}
+    values = replace(study.calibration, local=scale, **changes)
+    notes.assumptions.append(
+        "Some routes are clearly slower or faster than modelled, so each is fitted to the drives "
+        "from a base along it and near it."
+    )
+    return replace(
+        study,
+        region=replace(region, transport_delay_min=values.transport_delay_min),
+        operations=replace(study.operations, travel_spread=values.spread),
+        calibration=values,
+    )
 
 
 def _with_types(
@@ -115,6 +145,7 @@ def calibration_table(values: Calibration, types: Sequence[UnitType] = ()) -> pd
         "speed_by_time_of_day": [f"Speed factor from {hours}" for hours in TIMES_OF_DAY],
         "spread": ["Spread of drives (0.2: two in three within about 20%)"],
         "transport_delay_min": ["Minutes added to a drive to hospital"],
+        "local": ["Differences between routes (0 leaves them as modelled)"],
         "speed_by_type": [f"{name}: speed to a scene" for name in names],
         "delay_by_type": [f"{name}: minutes added to a drive to a scene" for name in names],
     }

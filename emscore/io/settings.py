@@ -71,6 +71,7 @@ class CalibrationValues(Section):
     speed_by_time_of_day: tuple[Speed, ...] | None = Field(default=None, min_length=4, max_length=4)
     spread: float | None = Field(default=None, ge=0, le=1)
     transport_delay_min: float | None = Field(default=None, ge=-120, le=240)
+    local: float | None = Field(default=None, ge=0, le=1)
     speed_by_type: tuple[Speed, ...] | None = None
     delay_by_type: tuple[Annotated[float, Field(ge=0, le=60)], ...] | None = None
 

@@ -27,6 +27,8 @@ class Calibration:
     spread: float = 0.0
     transport_delay_min: float = 0.0
     """What a transport takes beyond the drive to the hospital with sirens."""
+    local: float = 0.0
+    """How much routes differ from the modelled minutes, which `travel.local` then corrects."""
     speed_by_type: tuple[float, ...] = ()
     delay_by_type: tuple[float, ...] = ()
     """With several types of unit, each one's own `speed` and `delay_min` to a scene."""

@@ -69,6 +69,15 @@ class District:
 
 
 @dataclass(frozen=True, eq=False)
+class DriveDoubt:
+    """What driving times that were learnt from a log may still be off by."""
+
+    shares: Floats
+    """[draw, origin, zone]: each draw is one way in which all of them together may be wrong."""
+    origin_of_node: Ints
+
+
+@dataclass(frozen=True, eq=False)
 class Region:
     """Every place is a node: the zones first, then the sites that do not share a zone's node."""
 
@@ -86,6 +95,7 @@ class Region:
     """Where `minutes` were worked out on a road network."""
     transport_delay_min: float = 0.0
     """What a transport takes beyond the drive with sirens."""
+    doubt: DriveDoubt | None = None
 
     @cached_property
     def base_index(self) -> dict[str, int]:

@@ -160,7 +160,8 @@ class Outcome:
                 np.concatenate([self.services["type"], self.further["type"]]),
                 {clock: np.concatenate([minutes[clock], others[clock]]) for clock in minutes},
             )
-        return Responses(calls, minutes, self.trial.hours, self.trial.evidence)
+        trial, origin = self.trial, self.services["origin"]
+        return Responses(calls, minutes, trial.hours, trial.evidence, origin)
 
     def replayed(self) -> Iterator[tuple[Replication, Rota, Records]]:
         """Each replication again, now with every stage of every unit, which is too much to keep."""

@@ -1,7 +1,7 @@
 """Response times, simulated or observed, and each call judged by its standard."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
@@ -22,10 +22,21 @@ class Responses:
     hours: Ints
     """The hours covered, counted from day 0."""
     evidence: Evidence | None = None
+    origin: Ints | None = None
+    """The node that each call's unit set out from, where it is simulated."""
 
     def select(self, rows: Bools) -> "Responses":
         minutes = {clock: values[rows] for clock, values in self.minutes.items()}
-        return Responses(self.calls.select(rows), minutes, self.hours, self.evidence)
+        origin = None if self.origin is None else self.origin[rows]
+        return replace(self, calls=self.calls.select(rows), minutes=minutes, origin=origin)
+
+    def with_drives(self, factor: float) -> "Responses":
+        """Had each drive to a scene taken this many times as long, with all else as it was."""
+        minutes = {}
+        for span, values in self.minutes.items():
+            drive_min = self.minutes["en_route" + span.removeprefix(span.split()[0])]
+            minutes[span] = values + (factor - 1) * np.where(np.isinf(drive_min), 0, drive_min)
+        return replace(self, minutes=minutes)
 
     def of(self, standard: Standard) -> Floats:
         """The minutes on this standard's clock; NaN for the calls that it does not cover."""

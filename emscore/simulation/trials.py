@@ -24,7 +24,7 @@ _REPLICATION_CALLS, _MOST_REPLICATION_WEEKS = 30_000, 26
 _MOST_CALLS = 20_000_000
 _STEADY_CALLS, _MOST_REPEATS, _MOST_STEADY_WEEKS = 200_000, 100, 520
 _FIRST_DAY = 7  # The first Monday with a day before it.
-_USUAL_DRIVING_MIN = 15
+_GROUPS, _DAYS_A_GROUP = (20, 28), 6
 # Each use of chance has its own stream, so that one never shifts another's draws.
 _DEMAND, _TRAFFIC, GROWTH, DAYS = range(4)
 _PURPOSES = ("test", "training", "validation", "expected")
@@ -53,11 +53,14 @@ class Evidence:
     """The few real days behind many simulated ones."""
 
     demand: RepeatedCalls
-    days: Ints
+    days_seen: int
+    day_spread: float
     repeats: float
     """How often each of their calls is simulated."""
-    load: Floats
-    """By simulated day: its work, in standard deviations from the usual for its weekday."""
+    group: Ints
+    """By call of the log: the real calls are dealt at random into a few groups."""
+    counts: Floats
+    """[simulated day, group]: its calls."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,10 +134,17 @@ def expected_trial(study: Study, seed: int) -> Trial:
     days = steady_days(demand.arrivals, len(seen))
     parts = _drawn_days(study, demand, days, seed, "expected")
     calls = Calls.chain([part.calls.select(part.measured) for part in parts])
-    work_min = calls.scene_min + calls.handover_min + calls.second_min + _USUAL_DRIVING_MIN
-    by_day = np.bincount(calls.day - _FIRST_DAY, work_min, days).reshape(-1, 7)
-    load = (by_day - by_day.mean(axis=0)).ravel()
-    evidence = Evidence(demand, log.test_days, len(calls) / len(seen), load / (load.std() or 1))
+    groups = max(min(int(np.clip(2 * len(log.test_days), *_GROUPS)), days // _DAYS_A_GROUP), 4)
+    group = np.random.default_rng((_DEMAND, seed)).integers(groups, size=len(log.calls))
+    cell = (calls.day - _FIRST_DAY) * groups + group[calls.source]
+    evidence = Evidence(
+        demand,
+        len(log.test_days),
+        Arrivals.on(log, log.days).day_spread,
+        len(calls) / len(seen),
+        group,
+        np.bincount(cell, minlength=days * groups).reshape(days, groups).astype(float),
+    )
     name = "the held-out calls" if log.has_held_out_days else "the whole log, with no days held out"
     description = f"{days:,} days built from {name} ({date_range(log, log.test_days)})"
     return Trial(parts, description, is_recorded=False, evidence=evidence)

@@ -18,6 +18,7 @@ from emscore.ui.widgets.frame import errors_shown
 from emscore.ui.widgets.method_form import MEASURES
 from emscore.ui.widgets.moves import show_moves
 from emscore.ui.widgets.navigation import PAGES, link
+from emscore.ui.widgets.new_bases import show_new_base_credit
 from emscore.ui.widgets.text import bullets, markdown_text, text_table
 from emscore.ui.widgets.waiting import compared, show_progress
 from emscore.wording import colours
@@ -120,6 +121,7 @@ def show_run(
             comparison.simulations[1], figures.baseline_remarks(comparison.simulations[0])
         )
         figures.show_costs(comparison.differences[0])
+        show_new_base_credit(workspace, scenario)
     else:
         st.info(
             "With no incident log the plan cannot be simulated, so there are no response times."
