@@ -2,6 +2,7 @@ import streamlit as st
 
 from emscore.analysis.check import check_table
 from emscore.ui import check as view
+from emscore.ui.data.signs import offer_signs
 from emscore.ui.widgets.figures import model_check
 from emscore.ui.widgets.frame import page
 from emscore.ui.widgets.navigation import link
@@ -13,9 +14,26 @@ with page("check") as workspace:
         st.stop()
     check = model_check(workspace)
     view.show_verdict(check)
+    offer_signs(workspace, explain=check.places is None)
+    view.show_days(check)
     if check.places is not None:
-        if not check.figures.empty:
-            text_table(check_table(check))
+        if len(table := check_table(check)):
+            text_table(table)
+        if not check.fleet.empty:
+            left, right = st.columns(2, gap="large")
+            with left:
+                st.subheader("Units at work", anchor=False)
+                view.show_by_hour(check.by_hour, "_at_work", "Units at work")
+                st.caption(
+                    "A log shows jobs, not shifts. So on both sides a unit is at work between jobs "
+                    "less than four hours apart, and a call has waited if it goes to a unit the "
+                    "moment that clears."
+                )
+            if not check.units.empty:
+                with right:
+                    st.subheader("Each unit's workload", anchor=False)
+                    view.show_units(check)
+                view.list_units(check)
         st.subheader("Response times by priority", anchor=False)
         view.show_curves(check)
         left, right = st.columns(2, gap="large")
@@ -32,7 +50,7 @@ with page("check") as workspace:
         with right:
             st.subheader("Work by hour", anchor=False)
             view.show_by_hour(check.by_hour, "_busy", "Busy unit-hours per hour")
-    st.subheader("Fitted values", anchor=False)
+    st.subheader("Fitted values", anchor=view.FITTED_VALUES)
     view.edit_calibration(workspace)
     link("fleet", "Correct today's units and shifts")
     link("data", "Correct the bases or the roads")

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from emscore.analysis.check import ModelCheck, check_table
+from emscore.analysis.check import ModelCheck, check_table, units_table
 from emscore.analysis.comparison import Difference
 from emscore.analysis.results import Simulation
 from emscore.assembly.calibration import calibration_table
@@ -75,8 +75,9 @@ def print_check(study: Study, check: ModelCheck) -> None:
     if check.places is not None:
         say(f"Held-out days: {check.days}.")
         _print_frame(check_table(check))
-        for table in (check.stages, check.by_hour, check.places.table):
-            _print_frame(table.round(1))
+        for table in (units_table(check), check.stages, check.by_hour, check.places.table):
+            if not table.empty:
+                _print_frame(table.round(1).astype(object).where(table.notna(), ""))
     _print_frame(calibration_table(study.calibration).drop(columns=["key", "position"]))
 
 

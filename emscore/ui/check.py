@@ -1,16 +1,19 @@
 """The model check's charts, and the table in which fitted values are overridden."""
 
+from itertools import groupby
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from emscore.analysis.check import ModelCheck
-from emscore.analysis.side_by_side import PlaceFit
+from emscore.analysis.check import ModelCheck, units_table
+from emscore.analysis.check.places import PlaceFit
 from emscore.assembly.calibration import calibration_table
 from emscore.model.standard import Standard
 from emscore.ui import charts
 from emscore.ui.charts import Series
+from emscore.ui.widgets.navigation import link
 from emscore.ui.widgets.text import bullets, chart_text, markdown_text
 from emscore.wording import colours
 from emscore.workspace.workspace import Workspace
@@ -25,26 +28,38 @@ _BADGES = {
     "poor": ":red-badge[:material/close: Poor fit]",
     "unchecked": ":gray-badge[Not checked]",
 }
+_REMEDIES = {"fleet": "Mend it on the Fleet page", "data": "Mend it on the Data page"}
 _NAMED_PLACES, _MOST_CURVES = 3, 6
+FITTED_VALUES = "fitted-values"
 
 
 def show_verdict(check: ModelCheck) -> None:
     st.header(f"{markdown_text(check.verdict)} {_BADGES[check.grade]}", anchor=False)
-    bullets(check.findings)
+    for page, findings in groupby(check.details, lambda finding: finding.page):
+        bullets([finding.text for finding in findings])
+        if page == "check":
+            st.markdown(f":material/tune: [Correct the fitted values below](#{FITTED_VALUES})")
+        elif page:
+            link(page, _REMEDIES[page])
+
+
+def show_days(check: ModelCheck) -> None:
     if check.days:
         st.caption(
             f"Checked on {check.days}. The simulation is told when and where each call came, and "
-            "its priority; all else comes from the training days."
+            "its priority; all else comes from the training days. A gap that chance explains is "
+            "no fault."
         )
 
 
 def show_curves(check: ModelCheck) -> None:
     assert check.observed is not None
-    priorities = np.unique(check.observed.calls.priority)[:_MOST_CURVES].tolist()
+    reached = check.observed.select(np.isfinite(check.observed.minutes["received"]))
+    priorities = np.unique(reached.calls.priority)[:_MOST_CURVES].tolist()
     columns = st.columns(min(len(priorities), 3), gap="medium")
     curves = [series._replace(data=getattr(check, side)) for side, series in _SIDES.items()]
     for index, priority in enumerate(priorities):
-        minutes = check.observed.minutes["received"][check.observed.calls.priority == priority]
+        minutes = reached.minutes["received"][reached.calls.priority == priority]
         # A mean standard draws a plain line, here at the observed 90th percentile.
         marked = Standard(
             minutes=max(float(np.quantile(minutes, 0.9)), 1), statistic="mean", priority=priority
@@ -80,7 +95,7 @@ def show_by_hour(table: pd.DataFrame, suffix: str, y_title: str) -> None:
     figure = (
         go.Figure(lines).update_xaxes(dtick=3).update_yaxes(rangemode="tozero", hoverformat=".1f")
     )
-    charts.show(figure, "Hour of the call", y_title, f"check-hours{suffix}", 320)
+    charts.show(figure, "Hour of the day", y_title, f"check-hours{suffix}", 320)
 
 
 def show_places(places: PlaceFit) -> None:
@@ -112,17 +127,7 @@ def show_places(places: PlaceFit) -> None:
             "width": 0,
         },
     )
-    low, high = (
-        float(each(table[["observed", "simulated"]].to_numpy())) for each in (np.min, np.max)
-    )
-    figure = go.Figure(dots).add_shape(
-        type="line",
-        x0=low - 1,
-        y0=low - 1,
-        x1=high + 1,
-        y1=high + 1,
-        line={"color": colours.UNCLEAR, "dash": "dot"},
-    )
+    figure = _with_diagonal(go.Figure(dots), table[["observed", "simulated"]])
     charts.show(
         figure, "Observed mean response (min)", "Simulated mean response (min)", "check-places", 400
     )
@@ -130,6 +135,46 @@ def show_places(places: PlaceFit) -> None:
         "A perfect model puts every dot on the line. Larger dots have more calls, and the bars "
         "show how far chance alone moves one."
     )
+
+
+def show_units(check: ModelCheck) -> None:
+    units = check.units
+    sides = units[["observed_hours", "simulated_hours"]]
+    is_elsewhere = units["works_around"] != ""
+    dots = [
+        go.Scatter(
+            x=own["observed_hours"],
+            y=own["simulated_hours"],
+            mode="markers",
+            name=name,
+            hovertext=own["call_sign"].map(chart_text),
+            hovertemplate="%{hovertext}: %{x:.1f} observed, %{y:.1f} simulated<extra></extra>",
+            marker={"color": colour, "opacity": 0.7, "size": 10, "symbol": symbol},
+        )
+        for own, name, colour, symbol in (
+            (units[~is_elsewhere], "A unit", colours.BETTER, "circle"),
+            (units[is_elsewhere], "A unit that works far from its base", colours.WORSE, "x"),
+        )
+        if len(own)
+    ]
+    figure = _with_diagonal(go.Figure(dots), sides)
+    titles = "Observed busy hours a day", "Simulated busy hours a day"
+    charts.show(figure, *titles, "check-units", 320)
+
+
+def list_units(check: ModelCheck) -> None:
+    with st.expander("Each unit's work"):
+        st.dataframe(units_table(check), hide_index=True)
+        st.caption(
+            "The simulation always sends the first of a base's free units, so judge the units of "
+            "one base together."
+        )
+
+
+def _with_diagonal(figure: go.Figure, values: pd.DataFrame) -> go.Figure:
+    low, high = max(values.to_numpy().min() - 1, 0), values.to_numpy().max() + 1
+    line = {"color": colours.UNCLEAR, "dash": "dot"}
+    return figure.add_shape(type="line", x0=low, y0=low, x1=high, y1=high, line=line)
 
 
 def edit_calibration(workspace: Workspace) -> None:

@@ -1,0 +1,217 @@
+"""Each unit, by call sign: where it works, when, and how much."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from emscore.analysis.check.grading import Finding, Grade
+from emscore.analysis.check.jobs import Jobs
+from emscore.analysis.check.work_areas import WorkArea, units_roam, work_areas
+from emscore.assembly.job_times import OFF_DUTY, base_at
+from emscore.model.arrays import DAY_MIN, Floats
+from emscore.model.errors import counted
+from emscore.model.study import Study
+from emscore.model.unit import WEEKDAYS, Unit, natural_order
+
+_MOST_NAMED = 3
+_POOR_SHARE = 0.2
+"""Of the jobs, if misplaced units take them."""
+_UNLISTED_SHARE = 0.1
+_SLACK_MIN, _OUTSIDE_SHARE, _FEWEST_OUTSIDE = 45, 0.2, 10
+_QUIET_HOURS, _FEWEST_MISSING, _QUIET_SHARE = 4, 15, 0.05
+_OTHER_WORKLOAD, _SURE = 1.6, 4
+
+
+class UnitCheck:
+    def __init__(self, study: Study, jobs: Jobs) -> None:
+        self._study, self._jobs, self._roster = study, jobs, study.current.plan.roster
+        areas = work_areas(study, jobs)
+        self.roam = units_roam(study, jobs, areas)
+        inference = study.inference
+        # No one crew works the shifts of these, so they cannot be held to them.
+        self._irregular = {*inference.rotating, *inference.spares} if inference else set()
+        self._areas = [] if self.roam else areas
+        self._misplaced = sorted(
+            (area for area in self._areas if area.is_misplaced), key=lambda area: -area.jobs
+        )
+
+    def _base(self, index: int) -> str:
+        region = self._study.region
+        return region.base_labels[region.bases[index].id]
+
+    def places(self) -> list[Finding]:
+        jobs = self._jobs
+        if self.roam:
+            text = (
+                "The log's units keep to no one base, while the simulated ones do. So where they "
+                "wait cannot be checked, and advice to move them rests on a guess."
+            )
+            return [Finding("fair", "roaming", text, "fleet")]
+        listed = set(jobs.seen["unit"][jobs.seen["member"] >= 0]) if jobs.is_named else None
+        wrong = [area for area in self._misplaced if listed is None or area.unit in listed]
+        if not wrong:
+            if listed is None or not self._areas or len(self._study.region.bases) < 2:
+                return []
+            return [Finding("good", "places", "No unit works far from where the roster has it.")]
+        share = sum(area.jobs for area in wrong) / sum(area.jobs for area in self._areas)
+        grade: Grade = "poor" if share >= _POOR_SHARE else "fair"
+        texts = {
+            jobs.call_signs[area.unit]: f"works around {self._base(area.likely)}, but "
+            + (
+                "today's plan has no unit there."
+                if listed is None
+                else f"the roster has it at {self._base(area.planned)}."
+            )
+            for area in wrong
+        }
+        topic = "unstaffed" if listed is None else "places"
+        return _named(grade, topic, texts, "far from where today's plan has them")
+
+    def roster(self) -> list[Finding]:
+        """Units that only one side has, wrong shifts, and other workloads."""
+        if not self._jobs.is_named:
+            return []
+        found = [*self._unlisted(), *self._absent(), *self._shifts()]
+        # A wrong unit shifts work to all its neighbours, and they are not to blame.
+        return found if found or self._misplaced or self.roam else self._workloads()
+
+    def _unlisted(self) -> list[Finding]:
+        seen, names = self._jobs.seen, self._jobs.call_signs
+        counts = seen["unit"][seen["member"] < 0].value_counts()
+        counts = counts[[names[unit] not in self._irregular for unit in counts.index]]
+        if (share := counts.sum() / len(seen)) < _UNLISTED_SHARE:
+            return []
+        text = (
+            f"The roster lacks {_some([names[unit] for unit in counts.index])}, which the log "
+            f"gives {share:.0%} of the jobs."
+        )
+        return [Finding("fair", "unlisted", text, "fleet")]
+
+    def _absent(self) -> list[Finding]:
+        expected = self._jobs.made["member"].value_counts() / self._jobs.repeats
+        members = set(self._jobs.seen["member"])
+        names = [
+            self._roster[member].call_sign
+            for member in expected.index[expected >= _FEWEST_MISSING]
+            if member not in members and self._roster[member].call_sign not in self._irregular
+        ]
+        if not names:
+            return []
+        text = f"The roster has {_some(names)}, which the log gives no job on the held-out days."
+        return [Finding("fair", "absent", text, "fleet")]
+
+    def _shifts(self) -> list[Finding]:
+        seen, made = (
+            {member: each.to_numpy() for member, each in side.groupby("member")["start_min"]}
+            for side in (self._jobs.seen, self._jobs.made)
+        )
+        texts = {}
+        for member, unit in enumerate(self._roster):
+            if member in seen and unit.call_sign not in self._irregular:
+                text = self._outside(unit, seen[member]) or _missing(
+                    seen[member], made.get(member, np.empty(0)), self._jobs.repeats
+                )
+                texts |= {unit.call_sign: text} if text else {}
+        return _named("fair", "shifts", texts, "at other hours than the roster's")
+
+    def _outside(self, unit: Unit, start_min: Floats) -> str | None:
+        near = [start_min + each for each in (-_SLACK_MIN, 0, _SLACK_MIN)]
+        bases = [base_at(unit, self._study.region, each) for each in near]
+        outside = np.all(np.array(bases) == OFF_DUTY, axis=0)
+        if outside.sum() < max(_FEWEST_OUTSIDE, _OUTSIDE_SHARE * len(outside)):
+            return None
+        return f"takes {outside.mean():.0%} of its jobs at times when the roster has it off duty."
+
+    def _workloads(self) -> list[Finding]:
+        """By base, since which of its units goes first is a habit that the model does not know."""
+        base = np.array([self._study.region.base_index[unit.bases[0]] for unit in self._roster])
+        seen, made = (
+            np.bincount(base[side["member"][side["member"] >= 0]], minlength=base.max() + 1)
+            for side in (self._jobs.seen, self._jobs.made)
+        )
+        expected = made * seen.sum() / made.sum()
+        ratio = (seen + 1) / (expected + 1)
+        errors = np.abs(seen - expected) / np.sqrt(seen + expected + 1)
+        is_off = (np.abs(np.log(ratio)) >= np.log(_OTHER_WORKLOAD)) & (errors >= _SURE)
+        return [
+            Finding(
+                "fair",
+                "workload",
+                f"The units at {self._base(index)} take {seen[index] / seen.sum():.1%} of the "
+                f"jobs in the log, and {made[index] / made.sum():.1%} in the simulation. Check "
+                "their hours, and whether they are kept for some calls.",
+                "fleet",
+            )
+            for index in np.argsort(-errors)[:_MOST_NAMED]
+            if is_off[index]
+        ]
+
+    def table(self) -> pd.DataFrame:
+        """Empty unless the roster has the log's call signs."""
+        jobs, rows = self._jobs, []
+        days = len(jobs.hours) / 24
+        seen, made = (
+            (side["end_min"] - side["start_min"]).groupby(side["member"]).agg(["size", "sum"])
+            .reindex(range(len(self._roster)), fill_value=0)
+            .to_numpy()
+            / (days * repeats * np.array([1, 60]))
+            for side, repeats in ((jobs.seen, 1), (jobs.made, jobs.repeats))
+        )  # fmt: skip
+        member = jobs.seen.groupby("unit")["member"].first()
+        elsewhere = {member[area.unit]: self._base(area.likely) for area in self._misplaced[::-1]}
+        for place, unit in enumerate(self._roster if jobs.is_named else ()):
+            base = self._study.region.base_labels[unit.bases[0]]
+            amounts = np.column_stack([seen[place], made[place]]).ravel()
+            rows.append((unit.call_sign, base, elsewhere.get(place, ""), *amounts))
+        columns = ["call_sign", "base", "works_around", "observed_jobs", "simulated_jobs"]
+        return pd.DataFrame(
+            sorted(rows, key=lambda row: natural_order(row[0])),
+            columns=[*columns, "observed_hours", "simulated_hours"],
+        )
+
+
+def _missing(seen_min: Floats, made_min: Floats, repeats: int) -> str | None:
+    """The hours of the day, or the days of the week, in which only the simulation has it work."""
+    hourly = [
+        np.bincount((each // 60 % 24).astype(int), minlength=24) for each in (seen_min, made_min)
+    ]
+    windows = (np.arange(24)[:, None] + np.arange(_QUIET_HOURS)) % 24
+    daily = [
+        np.bincount((each // DAY_MIN % 7).astype(int), minlength=7) for each in (seen_min, made_min)
+    ]
+    # A unit that its neighbour always goes before is quiet at all hours alike.
+    scale = min(len(seen_min) / max(len(made_min), 1), 1 / repeats)
+
+    def is_quiet(seen: Floats, made: Floats) -> Floats:
+        return np.asarray((scale * made >= _FEWEST_MISSING) & (seen <= _QUIET_SHARE * scale * made))
+
+    if (quiet := is_quiet(*(each[windows].sum(axis=1) for each in hourly))).any():
+        is_in = np.isin(np.arange(24), windows[quiet])
+        first = int(np.argmax(is_in & ~np.roll(is_in, 1)))
+        last = first + int(np.argmin(np.roll(is_in, -first)))
+        when = f"from {first:02}:00 to {last % 24:02}:00"
+    elif (
+        is_quiet(*(each[daily[0] == 0].sum() for each in daily))
+        and (quiet := (daily[0] == 0) & (scale * daily[1] >= _FEWEST_MISSING / 2)).any()
+    ):
+        when = f"on {', '.join(np.array(WEEKDAYS)[quiet])}"
+    else:
+        return None
+    return f"takes hardly a job {when}, when the roster has it on duty."
+
+
+def _named(grade: Grade, topic: str, texts: dict[str, str], alike: str) -> list[Finding]:
+    """The first few in full, and the rest in one line."""
+    names = list(texts)
+    shown = names if len(names) <= _MOST_NAMED + 1 else names[:_MOST_NAMED]
+    lines = [f"{name} {texts[name]}" for name in shown]
+    if rest := sorted(names[len(shown) :], key=natural_order):
+        lines.append(f"{counted(len(rest), 'more unit')} work {alike}: {_some(rest, 12)}.")
+    return [Finding(grade, topic, line, "fleet") for line in lines]
+
+
+def _some(names: Sequence[str], most: int = 5) -> str:
+    rest: Iterable[str] = [f"{len(names) - most} more"] if len(names) > most else []
+    *first, last = (*names[:most], *rest)
+    return f"{', '.join(first)} and {last}" if first else last

@@ -1,0 +1,139 @@
+"""Where each of the log's call signs works, against where today's plan has it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import coo_array
+
+from emscore.analysis.check.jobs import Jobs
+from emscore.assembly.job_times import OFF_DUTY, base_at
+from emscore.model.arrays import Floats, Ints
+from emscore.model.study import Study
+
+FEWEST_JOBS = 12
+_MOST_JOBS = 400
+# A unit that has been free for this long has mostly reached its base.
+_BACK_AT_BASE_MIN = 30
+# Chance gives this many standard errors to one unit in four thousand.
+_SURE = 3.5
+_CLEAR_FIT, _BETTER_FIT = 0.6, 0.4
+_FARTHER_THAN_BEST, _FARTHER_THAN_SIMULATED, _LEAST_GAP_MIN = 1.5, 1.25, 1.5
+# Units roam if they keep to their own areas less than this much of what the simulated ones do.
+_ROAMING = 0.4
+
+
+@dataclass(frozen=True)
+class WorkArea:
+    """Of one call sign, while the roster has it at one base. Bases index the region's."""
+
+    unit: int
+    jobs: int
+    planned: int
+    """For a call sign that the plan lacks, the staffed base that suits its jobs best."""
+    likely: int
+    is_misplaced: bool
+    drives_agree: bool
+    """Whether its recorded drives point clearly to `likely`."""
+
+
+def work_areas(study: Study, jobs: Jobs) -> list[WorkArea]:
+    region, plan = study.region, study.current.plan
+    minutes = np.nan_to_num(region.base_minutes, nan=np.nanmax(region.base_minutes))
+    staffed = np.array([region.base_index[base] for base in plan.hours_by_base])
+    made = jobs.made[jobs.made["base"] >= 0]
+    usual_min = (
+        pd.Series(minutes[made["base"], made["zone"]]).groupby(made["base"].to_numpy()).mean()
+    )
+    seen = jobs.seen
+    zone, start_min, member = (seen[name].to_numpy() for name in ("zone", "start_min", "member"))
+    drive_min = seen["drive_min"].mask(seen["idle_min"] < _BACK_AT_BASE_MIN).to_numpy()
+    areas = []
+    for unit, rows in enumerate(np.split(np.arange(len(seen)), _firsts(seen["unit"]))):
+        base = np.full(len(rows), OFF_DUTY)
+        if jobs.is_named and member[rows[0]] >= 0:
+            rostered = plan.roster[member[rows[0]]]
+            base = base_at(rostered, region, start_min[rows])
+            base[base == OFF_DUTY] = region.base_index[rostered.bases[0]]
+        for planned in np.unique(base):
+            if len(own := rows[base == planned][-_MOST_JOBS:]) >= FEWEST_JOBS:
+                evidence = _Evidence(minutes[:, zone[own]], drive_min[own], region.bases_in_use)
+                options = staffed if planned == OFF_DUTY else np.array([planned])
+                areas.append(evidence.area(unit, options, usual_min))
+    return areas
+
+
+def _firsts(unit: pd.Series) -> Ints:
+    return np.flatnonzero(np.diff(unit.to_numpy())) + 1
+
+
+class _Evidence:
+    """Two things give a base away: its calls lie near it, and drives grow with distance from it."""
+
+    def __init__(self, minutes: Floats, drive_min: Floats, in_use: Ints) -> None:
+        self._minutes, self._in_use = minutes, in_use
+        self._near_min = np.median(minutes, axis=1)
+        timed = np.isfinite(drive_min)
+        self._drives = int(timed.sum())
+        self._fit = np.zeros(len(minutes))
+        if self._drives >= FEWEST_JOBS:
+            self._fit = _correlations(np.log1p(minutes[:, timed]), np.log1p(drive_min[timed]))
+        self._drives_agree = bool(self._fit.max() >= _CLEAR_FIT)
+
+    def area(self, unit: int, options: Ints, usual_min: pd.Series) -> WorkArea:
+        score = self._fit if self._drives_agree else -self._near_min
+        planned = int(options[score[options].argmax()])
+        in_use = np.union1d(self._in_use, options)
+        likely = int(in_use[score[in_use].argmax()])
+        is_misplaced = self._drives_deny(planned, likely) or self._calls_deny(
+            planned, likely, usual_min.get(planned, 0.0)
+        )
+        jobs = self._minutes.shape[1]
+        if not is_misplaced:
+            likely = planned
+        return WorkArea(unit, jobs, planned, likely, is_misplaced, self._drives_agree)
+
+    def _drives_deny(self, planned: int, likely: int) -> bool:
+        gain = np.diff(np.arctanh(self._fit[[planned, likely]].clip(max=0.95)))[0]
+        error = np.sqrt(2 / max(self._drives - 3, 1))
+        return self._fit[likely] >= _CLEAR_FIT and gain >= max(_BETTER_FIT, _SURE * error)
+
+    def _calls_deny(self, planned: int, likely: int, usual_min: float) -> bool:
+        """A base at the edge of its area is far from its calls in the simulation too."""
+        there, here = self._minutes[[planned, likely]]
+        nearer = np.sign(there - here)
+        least_min = self._near_min[likely]
+        return bool(
+            self._fit[planned] < _CLEAR_FIT
+            and self._near_min[planned]
+            >= max(_FARTHER_THAN_BEST * least_min, least_min + _LEAST_GAP_MIN)
+            and there.mean() >= _FARTHER_THAN_SIMULATED * usual_min
+            and nearer.sum() >= _SURE * np.sqrt(len(nearer))
+        )
+
+
+def _correlations(rows: Floats, values: Floats) -> Floats:
+    rows, values = rows - rows.mean(axis=1, keepdims=True), values - values.mean()
+    sizes = np.linalg.norm(rows, axis=1) * np.linalg.norm(values)
+    return np.asarray(rows @ values / np.maximum(sizes, 1e-9))
+
+
+def units_roam(study: Study, jobs: Jobs, areas: list[WorkArea]) -> bool:
+    """Whether the log's units keep to no base, as when they are posted from corner to corner."""
+    if study.inference:
+        return study.inference.units_roam
+    if not areas or np.mean([area.drives_agree for area in areas]) >= 0.5:
+        return False
+    minutes = np.nan_to_num(study.region.base_minutes[study.region.bases_in_use])
+    seen, made = (_own_area_gain(each, minutes) for each in (jobs.seen, jobs.made))
+    return made > 0.1 and seen < _ROAMING * made
+
+
+def _own_area_gain(jobs: pd.DataFrame, minutes: Floats) -> float:
+    """How much nearer each unit's calls are to its best base than all calls are to any one."""
+    shape = (jobs["unit"].max() + 1, minutes.shape[1])
+    counts = coo_array((np.ones(len(jobs)), (jobs["unit"], jobs["zone"])), shape).tocsr()
+    total_min = counts @ minutes.T
+    total_min = total_min[counts.sum(axis=1) >= FEWEST_JOBS]
+    together_min = total_min.sum(axis=0).min()
+    return float(1 - total_min.min(axis=1).sum() / together_min) if together_min else 0.0

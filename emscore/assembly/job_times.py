@@ -1,0 +1,77 @@
+"""What a table of jobs shows of a fleet. The jobs may be recorded or simulated."""
+
+import numpy as np
+import pandas as pd
+
+from emscore.model.arrays import WEEK_MIN, Bools, Floats, Ints
+from emscore.model.plan import Plan
+from emscore.model.region import Region
+from emscore.model.unit import Unit
+
+OFF_DUTY = -1
+_USUAL_JOB_MIN = 45.0
+_AT_ONCE_MIN = 0.25
+
+
+def in_whole_minutes(minutes: Floats) -> bool:
+    """Whether these times come from timestamps with no seconds."""
+    known = minutes[np.isfinite(minutes)]
+    return len(known) > 0 and bool((np.abs(known - known.round()) < 1e-4).mean() >= 0.95)
+
+
+def with_gaps(jobs: pd.DataFrame) -> pd.DataFrame:
+    """By `unit` and then time, with `idle_min` since the unit's last job, or NaN for its first.
+
+    A job with no `end_min` lasts the usual time, or until the unit's next.
+    """
+    order = np.lexsort((jobs["start_min"], jobs["unit"]))
+    jobs = jobs.iloc[order].reset_index(drop=True)
+    start, end = jobs["start_min"].to_numpy(), jobs["end_min"].to_numpy()
+    is_timed = np.isfinite(end)
+    follows = np.diff(jobs["unit"].to_numpy(), prepend=-1) == 0
+    usual_min = np.median((end - start)[is_timed]) if is_timed.any() else _USUAL_JOB_MIN
+    next_start = np.roll(np.where(follows, start, np.inf), -1)
+    end = np.minimum(np.where(is_timed, end, start + usual_min), next_start)
+    return jobs.assign(
+        end_min=end,
+        is_timed=is_timed,
+        idle_min=np.where(follows, start - np.roll(end, 1), np.nan),
+    )
+
+
+def sent_on_clearing(jobs: pd.DataFrame) -> Bools:
+    """Of `with_gaps`: the jobs that began the moment the unit's last was recorded to end."""
+    is_known = np.roll(jobs["is_timed"].to_numpy(), 1)
+    return np.asarray(is_known & (jobs["idle_min"].to_numpy() <= _AT_ONCE_MIN))
+
+
+def under_way(start_min: Floats, end_min: Floats, moments: Floats) -> Ints:
+    """How many of these stretches of time each moment falls in."""
+    begun = np.searchsorted(np.sort(start_min), moments, side="right")
+    return begun - np.searchsorted(np.sort(end_min), moments, side="right")
+
+
+def units_on_duty(plan: Plan, moments: Floats) -> Ints:
+    starts = [60 * period.start_hour for period in plan.week]
+    units = np.array([sum(each.units for each in period.postings) for period in plan.week])
+    return np.asarray(units[np.searchsorted(starts, moments % WEEK_MIN, side="right") - 1])
+
+
+def base_at(unit: Unit, region: Region, moments: Floats) -> Ints:
+    """Its base at each moment, or OFF_DUTY."""
+    minutes, base = (moments % WEEK_MIN).astype(np.int64), np.full(len(moments), OFF_DUTY)
+    for duty in unit.duties:
+        base[duty.covers(minutes)] = region.base_index[duty.base]
+    return base
+
+
+def places_in_roster(plan: Plan, call_signs: list[str]) -> Ints:
+    """Of each of the log's call signs, or -1. Capitals, spaces and hyphens do not count."""
+
+    def plain(name: str) -> str:
+        return "".join(filter(str.isalnum, name.casefold()))
+
+    exact = {unit.call_sign: place for place, unit in enumerate(plan.roster)}
+    alike = {plain(name): place for name, place in exact.items() if name not in call_signs}
+    places = [exact.get(name, alike.get(plain(name), -1)) for name in call_signs]
+    return np.array(places, dtype=np.int64)

@@ -1,0 +1,24 @@
+"""A fleet with so little to do that the log is probably not all of its work."""
+
+from emscore.demand.load import mean_busy_units
+from emscore.model.study import Study
+
+# A few units may be kept for cover however quiet their area, but hardly a large fleet.
+_LARGE_FLEET, _LEAST_BUSY_LARGE = 8, 0.1
+_SMALL_FLEET, _LEAST_BUSY_SMALL = 3, 0.03
+
+
+def idle_fleet_warning(study: Study) -> str | None:
+    if study.log is None:
+        return None
+    units = study.current.plan.mean_units
+    busy = mean_busy_units(study.region, study.log, study.operations)
+    least = _LEAST_BUSY_LARGE if units >= _LARGE_FLEET else _LEAST_BUSY_SMALL
+    if units < _SMALL_FLEET or not busy < least * units:
+        return None
+    return (
+        f"The fleet is implausibly idle: the log's calls keep its {units:.0f} units busy for "
+        f"{busy / units:.1%} of their time. If the log is an extract, or leaves out some of their "
+        "work, simulated units are free too often and fewer will seem to be enough. Use the whole "
+        "log, or correct the number of units."
+    )
