@@ -13,7 +13,7 @@ _STAGES = ("Call to dispatch", "Turnout", "Drive to the scene")
 
 
 def ways_of_working(study: Study, *, is_confirmed: bool) -> list[Finding]:
-    """`is_confirmed`: the log's call signs bear out the size of the fleet."""
+    """`is_confirmed`: the log's call signs bear out the fleet, and nothing else is amiss."""
     found = [Finding("fair", "operations", sign.text, "data") for sign in signs_of(study)]
     if idle := idle_fleet_warning(study):
         # Idle units hardly change a response, so any number of them would fit.

@@ -13,6 +13,7 @@ from emscore.analysis.check.grading import (
     TOLERANCE,
     Figure,
     Finding,
+    Page,
     figure_table,
     gap_text,
     worst,
@@ -67,7 +68,8 @@ def check_model(study: Study, progress: Progress | None = None) -> ModelCheck:
             units=units.table(),
             by_hour=check.by_hour.join(fleet.by_hour(), on="hour"),
         )
-    found += causes.ways_of_working(study, is_confirmed=bool(jobs and jobs.is_named))
+    is_confirmed = bool(jobs and jobs.is_named) and worst(each.grade for each in found) == "good"
+    found += causes.ways_of_working(study, is_confirmed=is_confirmed)
     level = worst(row.grade for row in figures)
     if level == "poor":
         found = [replace(each, grade=level) if _is_cause(each) else each for each in found]
@@ -89,7 +91,7 @@ def _place_in_list(finding: Finding) -> tuple[int, int]:
 
 
 def _gaps(figures: list[Figure], topic: str) -> list[Finding]:
-    page = "fleet" if topic == "waits" else None
+    page: Page | None = "fleet" if topic == "waits" else None
     return [Finding(row.grade, topic, gap_text(row), page) for row in figures if GRAVITY[row.grade]]
 
 

@@ -7,19 +7,18 @@ import pandas as pd
 
 from emscore.analysis.check.grading import Finding, Grade
 from emscore.analysis.check.jobs import Jobs
-from emscore.analysis.check.work_areas import WorkArea, units_roam, work_areas
-from emscore.assembly.job_times import OFF_DUTY, base_at
-from emscore.model.arrays import DAY_MIN, Floats
+from emscore.analysis.check.work_areas import units_roam, work_areas
+from emscore.analysis.check.work_hours import missing_on_duty, worked_off_duty
+from emscore.model.arrays import Floats
 from emscore.model.errors import counted
 from emscore.model.study import Study
-from emscore.model.unit import WEEKDAYS, Unit, natural_order
+from emscore.model.unit import natural_order
 
 _MOST_NAMED = 3
 _POOR_SHARE = 0.2
 """Of the jobs, if misplaced units take them."""
 _UNLISTED_SHARE = 0.1
-_SLACK_MIN, _OUTSIDE_SHARE, _FEWEST_OUTSIDE = 45, 0.2, 10
-_QUIET_HOURS, _FEWEST_MISSING, _QUIET_SHARE = 4, 15, 0.05
+_FEWEST_MISSING = 15
 _OTHER_WORKLOAD, _SURE = 1.6, 4
 
 
@@ -55,7 +54,9 @@ class UnitCheck:
                 return []
             return [Finding("good", "places", "No unit works far from where the roster has it.")]
         share = sum(area.jobs for area in wrong) / sum(area.jobs for area in self._areas)
-        grade: Grade = "poor" if share >= _POOR_SHARE else "fair"
+        # Without names, a unit shows as misplaced only if it leaves its base empty.
+        poor_share = _POOR_SHARE / 2 if listed is None else _POOR_SHARE
+        grade: Grade = "poor" if share >= poor_share else "fair"
         texts = {
             jobs.call_signs[area.unit]: f"works around {self._base(area.likely)}, but "
             + (
@@ -106,22 +107,16 @@ class UnitCheck:
             {member: each.to_numpy() for member, each in side.groupby("member")["start_min"]}
             for side in (self._jobs.seen, self._jobs.made)
         )
-        texts = {}
+        texts, region = {}, self._study.region
         for member, unit in enumerate(self._roster):
-            if member in seen and unit.call_sign not in self._irregular:
-                text = self._outside(unit, seen[member]) or _missing(
-                    seen[member], made.get(member, np.empty(0)), self._jobs.repeats
-                )
-                texts |= {unit.call_sign: text} if text else {}
+            if member not in seen or unit.call_sign in self._irregular:
+                continue
+            simulated = made.get(member, np.empty(0))
+            if text := worked_off_duty(unit, region, seen[member]) or missing_on_duty(
+                seen[member], simulated, self._jobs.repeats
+            ):
+                texts[unit.call_sign] = text
         return _named("fair", "shifts", texts, "at other hours than the roster's")
-
-    def _outside(self, unit: Unit, start_min: Floats) -> str | None:
-        near = [start_min + each for each in (-_SLACK_MIN, 0, _SLACK_MIN)]
-        bases = [base_at(unit, self._study.region, each) for each in near]
-        outside = np.all(np.array(bases) == OFF_DUTY, axis=0)
-        if outside.sum() < max(_FEWEST_OUTSIDE, _OUTSIDE_SHARE * len(outside)):
-            return None
-        return f"takes {outside.mean():.0%} of its jobs at times when the roster has it off duty."
 
     def _workloads(self) -> list[Finding]:
         """By base, since which of its units goes first is a habit that the model does not know."""
@@ -147,17 +142,17 @@ class UnitCheck:
             if is_off[index]
         ]
 
+    def _daily(self, jobs: pd.DataFrame) -> Floats:
+        """[member, jobs or busy hours]"""
+        hours = (jobs["end_min"] - jobs["start_min"]) / 60
+        totals = hours.groupby(jobs["member"]).agg(["size", "sum"])
+        totals = totals.reindex(range(len(self._roster)), fill_value=0)
+        return totals.to_numpy(dtype=float) * 24 / len(self._jobs.hours)
+
     def table(self) -> pd.DataFrame:
         """Empty unless the roster has the log's call signs."""
         jobs, rows = self._jobs, []
-        days = len(jobs.hours) / 24
-        seen, made = (
-            (side["end_min"] - side["start_min"]).groupby(side["member"]).agg(["size", "sum"])
-            .reindex(range(len(self._roster)), fill_value=0)
-            .to_numpy()
-            / (days * repeats * np.array([1, 60]))
-            for side, repeats in ((jobs.seen, 1), (jobs.made, jobs.repeats))
-        )  # fmt: skip
+        seen, made = self._daily(jobs.seen), self._daily(jobs.made) / jobs.repeats
         member = jobs.seen.groupby("unit")["member"].first()
         elsewhere = {member[area.unit]: self._base(area.likely) for area in self._misplaced[::-1]}
         for place, unit in enumerate(self._roster if jobs.is_named else ()):
@@ -169,36 +164,6 @@ class UnitCheck:
             sorted(rows, key=lambda row: natural_order(row[0])),
             columns=[*columns, "observed_hours", "simulated_hours"],
         )
-
-
-def _missing(seen_min: Floats, made_min: Floats, repeats: int) -> str | None:
-    """The hours of the day, or the days of the week, in which only the simulation has it work."""
-    hourly = [
-        np.bincount((each // 60 % 24).astype(int), minlength=24) for each in (seen_min, made_min)
-    ]
-    windows = (np.arange(24)[:, None] + np.arange(_QUIET_HOURS)) % 24
-    daily = [
-        np.bincount((each // DAY_MIN % 7).astype(int), minlength=7) for each in (seen_min, made_min)
-    ]
-    # A unit that its neighbour always goes before is quiet at all hours alike.
-    scale = min(len(seen_min) / max(len(made_min), 1), 1 / repeats)
-
-    def is_quiet(seen: Floats, made: Floats) -> Floats:
-        return np.asarray((scale * made >= _FEWEST_MISSING) & (seen <= _QUIET_SHARE * scale * made))
-
-    if (quiet := is_quiet(*(each[windows].sum(axis=1) for each in hourly))).any():
-        is_in = np.isin(np.arange(24), windows[quiet])
-        first = int(np.argmax(is_in & ~np.roll(is_in, 1)))
-        last = first + int(np.argmin(np.roll(is_in, -first)))
-        when = f"from {first:02}:00 to {last % 24:02}:00"
-    elif (
-        is_quiet(*(each[daily[0] == 0].sum() for each in daily))
-        and (quiet := (daily[0] == 0) & (scale * daily[1] >= _FEWEST_MISSING / 2)).any()
-    ):
-        when = f"on {', '.join(np.array(WEEKDAYS)[quiet])}"
-    else:
-        return None
-    return f"takes hardly a job {when}, when the roster has it on duty."
 
 
 def _named(grade: Grade, topic: str, texts: dict[str, str], alike: str) -> list[Finding]:

@@ -96,7 +96,7 @@ class _Evidence:
     def _drives_deny(self, planned: int, likely: int) -> bool:
         gain = np.diff(np.arctanh(self._fit[[planned, likely]].clip(max=0.95)))[0]
         error = np.sqrt(2 / max(self._drives - 3, 1))
-        return self._fit[likely] >= _CLEAR_FIT and gain >= max(_BETTER_FIT, _SURE * error)
+        return bool(self._fit[likely] >= _CLEAR_FIT and gain >= max(_BETTER_FIT, _SURE * error))
 
     def _calls_deny(self, planned: int, likely: int, usual_min: float) -> bool:
         """A base at the edge of its area is far from its calls in the simulation too."""

@@ -54,7 +54,7 @@ def sign_of_breaks(study: Study, history: History) -> Sign | None:
     rises = np.array(
         [
             [_rise(into_shift, after_min, 0), _rise(later, after_min + offset_min, _OVER_MIN)]
-            for after_min in _AFTER_MIN
+            for after_min in _AFTER_MIN.tolist()
         ]
     )
     # Pairs of calls are not independent, so they prove less than their number says.

@@ -4,7 +4,7 @@ from emscore.demand.load import mean_busy_units
 from emscore.model.study import Study
 
 # A few units may be kept for cover however quiet their area, but hardly a large fleet.
-_LARGE_FLEET, _LEAST_BUSY_LARGE = 8, 0.1
+_LARGE_FLEET, _LEAST_BUSY_LARGE = 8, 0.12
 _SMALL_FLEET, _LEAST_BUSY_SMALL = 3, 0.03
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from emscore.assembly.job_times import OFF_DUTY, base_at
-from emscore.model.arrays import WEEK_MIN, Bools, Floats
+from emscore.model.arrays import WEEK_MIN, Bools, Floats, Ints
 from emscore.model.region import Region
 from emscore.model.study import Study
 from emscore.model.unit import Unit
@@ -85,7 +85,7 @@ def _waiting(study: Study, jobs: pd.DataFrame, calls: pd.DataFrame) -> Iterator[
         yield _Waiting(int(str(unit)), drive_min, on_duty_min)
 
 
-def _likely_base(region: Region, zones: Floats) -> int:
+def _likely_base(region: Region, zones: Ints) -> int:
     in_use = region.bases_in_use
     return int(in_use[np.median(region.base_minutes[in_use][:, zones[-200:]], axis=1).argmin()])
 
