@@ -6,11 +6,14 @@ import pandas as pd
 from emscore.model.arrays import WEEK_MIN, Bools, Floats, Ints
 from emscore.model.plan import Plan
 from emscore.model.region import Region
+from emscore.model.study import Study
 from emscore.model.unit import Unit
+from emscore.model.unit_types import type_index
 
 OFF_DUTY = -1
 _USUAL_JOB_MIN = 45.0
 _AT_ONCE_MIN = 0.25
+_LEADS_SHARE = 0.2
 
 
 def in_whole_minutes(minutes: Floats) -> bool:
@@ -55,6 +58,23 @@ def units_on_duty(plan: Plan, moments: Floats) -> Ints:
     starts = [60 * period.start_hour for period in plan.week]
     units = np.array([sum(each.units for each in period.postings) for period in plan.week])
     return np.asarray(units[np.searchsorted(starts, moments % WEEK_MIN, side="right") - 1])
+
+
+def ambulance_plan(study: Study) -> Plan:
+    """Today's plan without its first responders."""
+    plan, types = study.current.plan, study.unit_types
+    kept = [unit for unit in plan.roster if types[type_index(types, unit.type)].transports]
+    return plan if len(kept) == len(plan.roster) else plan.with_roster(kept)
+
+
+def of_ambulances(study: Study, jobs: pd.DataFrame) -> Bools:
+    """Which recorded jobs are an ambulance's: those of a `unit` that leads calls which need one."""
+    if all(each.transports or not each.is_logged for each in study.unit_types):
+        return np.ones(len(jobs), dtype=bool)
+    # The last entry is for a call that needs any ambulance.
+    transports = np.array([*(each.transports for each in study.unit_types), True])
+    leads = jobs["is_first"] & transports[study.require_log().calls.need[jobs["call"]]]
+    return np.asarray(leads.groupby(jobs["unit"]).transform("mean") > _LEADS_SHARE)
 
 
 def base_at(unit: Unit, region: Region, moments: Floats) -> Ints:

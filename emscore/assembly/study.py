@@ -13,6 +13,7 @@ from emscore.assembly.given_plan import given_plan
 from emscore.assembly.log import Calendar, CallPlaces
 from emscore.assembly.nodes import Nodes
 from emscore.assembly.notes import Notes
+from emscore.assembly.signs import Sign, idle_fleet_warning, signs_of
 from emscore.assembly.unit_types import TypeLog, as_logged, joined, type_logs, type_warnings
 from emscore.assembly.zones import (
     ZoneMap,
@@ -105,6 +106,8 @@ class Assembled:
     study: Study
     imported: ImportedLog | None
     """The account of the log's rows, including those that no zone could take."""
+    signs: tuple[Sign, ...] = ()
+    """Of ways of working that the study does not state."""
 
 
 def assemble(
@@ -164,8 +167,10 @@ def assemble(
         notes.assumptions.append("With no log and no weights, every zone has the same demand.")
     study = _study(sources, region, parts, notes)
     study = calibrated(study, settings, parts, notes, progress.part(0.8, 1))
+    signs = signs_of(study)
+    notes.warnings += [*filter(None, [idle_fleet_warning(study)]), *(sign.text for sign in signs)]
     study = replace(study, assumptions=tuple(notes.assumptions), warnings=tuple(notes.warnings))
-    return Assembled(study, imported)
+    return Assembled(study, imported, signs)
 
 
 def _zones(

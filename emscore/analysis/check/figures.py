@@ -17,7 +17,9 @@ from emscore.analysis.check.grading import (
 from emscore.analysis.check.side_by_side import SideBySide, without_outliers
 from emscore.analysis.intervals import Resampler, percentile
 from emscore.model.arrays import Floats
+from emscore.model.standard import span_name
 from emscore.model.study import Study
+from emscore.model.unit_types import ANY_TYPE
 from emscore.simulation.responses import within
 
 FEWEST_CALLS = 30
@@ -29,7 +31,9 @@ _MINOR_SHARE = 0.05
 
 def response_figures(study: Study, both: SideBySide) -> list[Figure]:
     compare, priority = _Comparer(both), both.observed.calls.priority
-    rows = list(_percentiles(both, compare))
+    rows = list(_percentiles(both, compare, "received", ""))
+    if any(each.is_logged and not each.transports for each in study.unit_types):
+        rows += _percentiles(both, compare, span_name("received", ANY_TYPE), ", first unit")
     for standard in study.standards:
         seen, made = both.observed.of(standard), both.simulated.of(standard)
         if (~np.isnan(seen)).sum() < FEWEST_CALLS or np.isnan(made).all():
@@ -61,18 +65,20 @@ def _busy_hours(both: SideBySide) -> list[Figure]:
     return [Figure("Busy unit-hours", "hours", real.value * hours, model.value * hours, grade)]
 
 
-def _percentiles(both: SideBySide, compare: "_Comparer") -> Iterator[Figure]:
+def _percentiles(both: SideBySide, compare: "_Comparer", span: str, whose: str) -> Iterator[Figure]:
     sides = (both.observed, both.simulated)
-    minutes = [both.spread_out(each.minutes["received"]) for each in sides]
+    minutes = [both.spread_out(each.minutes[span]) for each in sides]
     priority = both.observed.calls.priority[np.isfinite(minutes[0])]
     for level in np.flatnonzero(np.bincount(priority) >= FEWEST_CALLS).tolist():
         seen, made = (
             np.where(each.calls.priority == level, own, np.nan)
             for each, own in zip(sides, minutes, strict=True)
         )
+        if np.isnan(made).all():
+            continue
         is_minor = level > 1 and np.mean(priority == level) < _MINOR_SHARE
         for name, share in (("median", 0.5), ("90th percentile", 0.9)):
-            row = compare.percentile(f"Priority {level}, {name}", seen, made, share)
+            row = compare.percentile(f"Priority {level}{whose}, {name}", seen, made, share)
             yield row._replace(grade=at_worst_fair(row.grade)) if is_minor else row
 
 

@@ -1,4 +1,4 @@
-"""The fleet as a whole: how many units are at work, and how often calls find none free.
+"""The ambulances as a whole: how many are at work, and how often calls find none free.
 
 A log shows jobs, not shifts or breaks. So the simulation is measured by its jobs too.
 """
@@ -18,7 +18,7 @@ from emscore.analysis.check.grading import (
     graded,
 )
 from emscore.analysis.check.jobs import Jobs
-from emscore.assembly.job_times import sent_on_clearing, under_way, units_on_duty
+from emscore.assembly.job_times import ambulance_plan, sent_on_clearing, under_way, units_on_duty
 from emscore.model.arrays import DAY_MIN, Bools, Floats, Ints
 from emscore.model.study import Study
 
@@ -42,10 +42,11 @@ _MORE_UNITS = 1.3
 
 class FleetCheck:
     def __init__(self, study: Study, jobs: Jobs) -> None:
-        self._study, self._jobs = study, jobs
+        jobs = jobs.of_type(transports=True)
+        self._study, self._jobs, self._plan = study, jobs, ambulance_plan(study)
         self._moments = (60 * jobs.hours[:, None] + np.arange(0.5, 60, _STEP_MIN)).ravel()
         self._day = (self._moments // DAY_MIN).astype(np.int64)
-        self._on_duty = units_on_duty(study.current.plan, self._moments)
+        self._on_duty = units_on_duty(self._plan, self._moments)
         self._at_work = [
             under_way(*_spells(side), self._moments) / repeats
             for side, repeats in ((jobs.seen, 1), (jobs.made, jobs.repeats))
@@ -138,7 +139,7 @@ class FleetCheck:
         return [Finding(row.grade, "size", text, "fleet")] if GRAVITY[row.grade] else []
 
     def _too_few_to_share(self) -> list[Finding]:
-        sharing, most = _units_sharing(self._jobs.seen), self._study.current.plan.fleet_size
+        sharing, most = _units_sharing(self._jobs.seen), self._plan.fleet_size
         text = (
             f"Today's plan seems to have too few units: it has {most} at most, and about "
             f"{sharing:.0f} share the log's jobs at any one time."

@@ -1,13 +1,14 @@
 """The held-out days' jobs, recorded and simulated, in one form: so one rule can measure both."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from emscore.assembly.job_times import in_whole_minutes, places_in_roster, with_gaps
+from emscore.assembly.job_times import in_whole_minutes, of_ambulances, places_in_roster, with_gaps
 from emscore.model.arrays import Ints
+from emscore.model.calls import FURTHER_STAGES
 from emscore.model.study import Study
 from emscore.simulation.evaluator import Outcome
 from emscore.simulation.kernel.state import NONE
@@ -21,7 +22,7 @@ _LEAST_NAMED_SHARE = 0.9
 
 @dataclass(frozen=True, eq=False)
 class Jobs:
-    """Both tables are as `with_gaps` gives them, with each job's `zone` and `is_first`."""
+    """Both tables are as `with_gaps` gives them, with `zone`, `is_first` and `transports`."""
 
     seen: pd.DataFrame
     """`unit` indexes `call_signs`, and `member` the roster, or is -1. It also has `drive_min`."""
@@ -31,6 +32,10 @@ class Jobs:
     hours: Ints
     """Those that are compared, counted from day 0."""
     repeats: int
+
+    def of_type(self, *, transports: bool) -> "Jobs":
+        seen, made = (each[each["transports"] == transports] for each in (self.seen, self.made))
+        return replace(self, seen=seen, made=made)
 
     @cached_property
     def is_named(self) -> bool:
@@ -62,8 +67,9 @@ def held_out_jobs(study: Study, outcome: Outcome) -> Jobs | None:
         member=places_in_roster(study.current.plan, call_signs)[unit],
         zone=log.calls.zone[seen["call"]],
     )
+    seen["transports"] = of_ambulances(study, seen)
     made = _simulated(outcome, int(first_day))
-    if made.empty:
+    if not (seen["transports"].any() and made["transports"].any()):
         return None
     if in_whole_minutes(seen["start_min"].to_numpy()):
         made[["start_min", "end_min"]] = np.floor(made[["start_min", "end_min"]])
@@ -73,24 +79,34 @@ def held_out_jobs(study: Study, outcome: Outcome) -> Jobs | None:
 
 
 def _simulated(outcome: Outcome, first_day: int) -> pd.DataFrame:
-    calls, services = outcome.calls, outcome.services
-    repeat = np.arange(len(calls)) * len(outcome.trial.replications) // len(calls)
-    start_min = calls.clock_min + calls.handling_min + services["wait_min"]
+    """Of the types of unit that the log has."""
+    calls, types = outcome.calls, outcome.study.unit_types
+    further, need = calls.further_needs
+    stages = dict(zip(FURTHER_STAGES, calls.further_min[further, need].T, strict=True))
+    handling_min, second_min = (
+        np.concatenate([getattr(calls, stage), stages[stage]])
+        for stage in ("handling_min", "second_min")
+    )
+    call = np.concatenate([np.arange(len(calls)), further])
+    services = np.concatenate([outcome.services, outcome.further])
+    start_min = calls.clock_min[call] + handling_min + services["wait_min"]
+    transports = np.array([each.transports for each in types])[services["type"]]
     first = pd.DataFrame(
         {
-            "repeat": repeat,
+            "repeat": call * len(outcome.trial.replications) // len(calls),
             "member": services["unit"],
             "base": services["base"],
-            "zone": calls.zone,
-            "is_first": True,
+            "zone": calls.zone[call],
+            "is_first": np.arange(len(call)) < len(calls),
+            "transports": transports,
             "start_min": start_min,
-            "end_min": services["cleared_min"] + calls.clock_min - calls.received_min,
+            "end_min": services["cleared_min"] + (calls.clock_min - calls.received_min)[call],
         }
     )
     second = first.assign(
-        member=services["second"], base=NONE, is_first=False, end_min=start_min + calls.second_min
+        member=services["second"], base=NONE, is_first=False, end_min=start_min + second_min
     )
-    jobs = pd.concat(
-        [each[(each["member"] != NONE) & (calls.day >= first_day)] for each in (first, second)]
-    )
+    is_logged = transports | np.array([each.is_logged for each in types])[services["type"]]
+    wanted = is_logged & (calls.day[call] >= first_day)
+    jobs = pd.concat([each[(each["member"] != NONE) & wanted] for each in (first, second)])
     return jobs.assign(unit=jobs["repeat"] * len(outcome.week.successor) + jobs["member"])

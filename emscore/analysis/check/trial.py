@@ -27,7 +27,8 @@ def redrawn_trial(study: Study) -> Trial:
     model = fit_demand(study.region, log)
     trial = recorded_trial(study, log.test_days, 0, "the log's calls with redrawn durations")
     (part,), day = trial.replications, log.calls.day
-    kind = 2 * np.isfinite(log.observed_min["received"]) + np.isfinite(log.busy_min)
+    arrivals = [each for span, each in log.observed_min.items() if span.startswith("received")]
+    kind = 2 ** np.arange(len(arrivals) + 1) @ np.isfinite([log.busy_min, *arrivals])
     played = kind[(day >= log.test_days[0] - 1) & (day <= log.test_days[-1])]
     groups = []
     for each in np.unique(played):

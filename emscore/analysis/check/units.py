@@ -26,11 +26,14 @@ class UnitCheck:
     def __init__(self, study: Study, jobs: Jobs) -> None:
         self._study, self._jobs, self._roster = study, jobs, study.current.plan.roster
         areas = work_areas(study, jobs)
-        self.roam = units_roam(study, jobs, areas)
+        # Ambulances may roam while first responders keep to their stations.
+        ambulances = jobs.of_type(transports=True)
+        carrying = set(ambulances.seen["unit"])
+        self.roam = units_roam(study, ambulances, [each for each in areas if each.unit in carrying])
         inference = study.inference
         # No one crew works the shifts of these, so they cannot be held to them.
         self._irregular = {*inference.rotating, *inference.spares} if inference else set()
-        self._areas = [] if self.roam else areas
+        self._areas = [each for each in areas if not (self.roam and each.unit in carrying)]
         self._misplaced = sorted(
             (area for area in self._areas if area.is_misplaced), key=lambda area: -area.jobs
         )
@@ -40,13 +43,18 @@ class UnitCheck:
         return region.base_labels[region.bases[index].id]
 
     def places(self) -> list[Finding]:
-        jobs = self._jobs
+        found = self._places()
         if self.roam:
             text = (
-                "The log's units keep to no one base, while the simulated ones do. So where they "
+                "The log's ambulances keep to no one base, while the simulated ones do. So where they "
                 "wait cannot be checked, and advice to move them rests on a guess."
             )
-            return [Finding("fair", "roaming", text, "fleet")]
+            faults = [each for each in found if each.grade != "good"]
+            return [*faults, Finding("fair", "roaming", text, "fleet")]
+        return found
+
+    def _places(self) -> list[Finding]:
+        jobs = self._jobs
         listed = set(jobs.seen["unit"][jobs.seen["member"] >= 0]) if jobs.is_named else None
         wrong = [area for area in self._misplaced if listed is None or area.unit in listed]
         if not wrong:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from emscore.assembly.job_times import in_whole_minutes, places_in_roster, with_gaps
+from emscore.assembly.job_times import in_whole_minutes, of_ambulances, places_in_roster, with_gaps
 from emscore.model.study import Study
 
 _MOST_CALLS, _FEWEST_JOBS = 25_000, 200
@@ -26,8 +26,10 @@ class Sign:
 @dataclass(frozen=True, eq=False)
 class History:
     jobs: pd.DataFrame
-    """As `with_gaps` gives them. `member` indexes the roster, or is -1. Each also has its call's
-    `zone` and `priority`, and the `delay_min` from the call to its dispatch."""
+    """The ambulances', as `with_gaps` gives them. `member` indexes the roster, or is -1.
+
+    Each also has its call's `zone`, `need` and `priority`, and the `delay_min` to its dispatch.
+    """
     tick_min: float
     """The step of the log's clock: a second or a minute."""
 
@@ -53,8 +55,11 @@ def latest_history(study: Study) -> History | None:
         unit=unit,
         member=places_in_roster(study.current.plan, [str(name) for name in names])[unit],
         zone=log.calls.zone[call],
+        need=log.calls.need[call],
         priority=log.calls.priority[call],
         delay_min=jobs["start_min"] - log.calls.clock_min[call],
     )
+    if (jobs := jobs[of_ambulances(study, jobs)]).empty:
+        return None
     is_coarse = in_whole_minutes(jobs["start_min"].to_numpy())
     return History(with_gaps(jobs), 1 if is_coarse else 1 / 60)

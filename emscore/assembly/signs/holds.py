@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from emscore.assembly.job_times import sent_on_clearing, under_way, units_on_duty
+from emscore.assembly.job_times import ambulance_plan, sent_on_clearing, under_way, units_on_duty
 from emscore.assembly.signs.history import History, Sign
 from emscore.model.study import Study
 
@@ -14,7 +14,7 @@ _MOSTLY, _STEADY_UNITS = 0.6, 3
 
 
 def sign_of_holds(study: Study, history: History) -> Sign | None:
-    jobs, plan = history.jobs, study.current.plan
+    jobs, plan = history.jobs, ambulance_plan(study)
     if study.current_is_assumed or jobs["is_timed"].mean() < 0.8:
         return None
     start, end = jobs["start_min"].to_numpy(), jobs["end_min"].to_numpy()

@@ -1,5 +1,6 @@
 """A fleet with so little to do that the log is probably not all of its work."""
 
+from emscore.assembly.job_times import ambulance_plan
 from emscore.demand.load import mean_busy_units
 from emscore.model.study import Study
 
@@ -11,7 +12,7 @@ _SMALL_FLEET, _LEAST_BUSY_SMALL = 3, 0.03
 def idle_fleet_warning(study: Study) -> str | None:
     if study.log is None:
         return None
-    units = study.current.plan.mean_units
+    units = ambulance_plan(study).mean_units
     busy = mean_busy_units(study.region, study.log, study.operations)
     least = _LEAST_BUSY_LARGE if units >= _LARGE_FLEET else _LEAST_BUSY_SMALL
     if units < _SMALL_FLEET or not busy < least * units:

@@ -64,6 +64,7 @@ def _waiting(study: Study, jobs: pd.DataFrame, calls: pd.DataFrame) -> Iterator[
     hospital = region.hospital_nodes(served.zone, served.hospital)
     ends_at = np.where(served.transported, hospital, served.zone)
     starts, ends, members = (jobs[name].to_numpy() for name in ("start_min", "end_min", "member"))
+    need, leads = calls["need"].to_numpy(), jobs["is_first"].to_numpy()
     for unit, rows in jobs.groupby("unit").indices.items():
         if len(rows) < _FEWEST_JOBS:
             continue
@@ -79,6 +80,7 @@ def _waiting(study: Study, jobs: pd.DataFrame, calls: pd.DataFrame) -> Iterator[
             base = np.full(len(time_min), _likely_base(region, served.zone[rows]))
             on_duty_min = np.full(len(time_min), np.nan)
             is_there = idle_min + until_min < _SAME_SPELL_MIN
+        is_there &= np.isin(need, np.unique(served.need[rows][leads[rows]]))
         home_min = region.minutes[ends_at[rows][last], region.base_nodes[base]]
         is_there &= idle_min > home_min / study.operations.return_speed + _HOME_MARGIN_MIN
         drive_min = np.where(is_there, region.base_minutes[base, zone], np.inf)
