@@ -46,8 +46,8 @@ class UnitCheck:
         found = self._places()
         if self.roam:
             text = (
-                "The log's ambulances keep to no one base, while the simulated ones do. So where they "
-                "wait cannot be checked, and advice to move them rests on a guess."
+                "The log's ambulances keep to no one base, while the simulated ones do. So where "
+                "they wait cannot be checked, and advice to move them rests on a guess."
             )
             faults = [each for each in found if each.grade != "good"]
             return [*faults, Finding("fair", "roaming", text, "fleet")]
@@ -155,7 +155,7 @@ class UnitCheck:
         hours = (jobs["end_min"] - jobs["start_min"]) / 60
         totals = hours.groupby(jobs["member"]).agg(["size", "sum"])
         totals = totals.reindex(range(len(self._roster)), fill_value=0)
-        return totals.to_numpy(dtype=float) * 24 / len(self._jobs.hours)
+        return np.asarray(totals * 24 / len(self._jobs.hours), dtype=float)
 
     def table(self) -> pd.DataFrame:
         """Empty unless the roster has the log's call signs."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from emscore.assembly.job_times import OFF_DUTY, base_at
-from emscore.model.arrays import DAY_MIN, Floats, Ints
+from emscore.model.arrays import DAY_MIN, Floats
 from emscore.model.region import Region
 from emscore.model.unit import WEEKDAYS, Unit
 
@@ -28,11 +28,11 @@ def missing_on_duty(seen_min: Floats, made_min: Floats, repeats: int) -> str | N
     return when and f"takes hardly a job {when}, when the roster has it on duty."
 
 
-def _folded(minutes: Floats, step_min: int, steps: int) -> Ints:
-    return np.bincount((minutes // step_min % steps).astype(np.int64), minlength=steps)
+def _folded(minutes: Floats, step_min: int, steps: int) -> Floats:
+    return np.bincount((minutes // step_min % steps).astype(int), minlength=steps).astype(float)
 
 
-def _quiet_hours(seen: Ints, expected: Floats) -> str | None:
+def _quiet_hours(seen: Floats, expected: Floats) -> str | None:
     windows = (np.arange(24)[:, None] + np.arange(_QUIET_HOURS)) % 24
     wanted = expected[windows].sum(axis=1)
     is_quiet = (wanted >= _FEWEST_MISSING) & (seen[windows].sum(axis=1) <= _QUIET_SHARE * wanted)
@@ -44,7 +44,7 @@ def _quiet_hours(seen: Ints, expected: Floats) -> str | None:
     return f"from {first:02}:00 to {last % 24:02}:00"
 
 
-def _quiet_days(seen: Ints, expected: Floats) -> str | None:
+def _quiet_days(seen: Floats, expected: Floats) -> str | None:
     is_quiet = (seen == 0) & (expected >= _FEWEST_MISSING / 2)
     if expected[is_quiet].sum() < _FEWEST_MISSING:
         return None
