@@ -68,7 +68,7 @@ def sign_of_breaks(study: Study, history: History) -> Sign | None:
     )
     if certainty.max() < _SURE or ends < _SURE - 1:
         return None
-    hours = float(after_min // 30 / 2)  # Down, since a break often starts late but never early.
+    hours = float(after_min / 60)
     return Sign(
         f"The log shows signs of meal breaks: after about {hours:g} hours of work, a unit at its "
         f"base is passed over for nearby calls for about {length_min} minutes. If so, state it "
