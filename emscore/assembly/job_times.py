@@ -11,6 +11,9 @@ from emscore.model.unit import Unit
 from emscore.model.unit_types import type_index
 
 OFF_DUTY = -1
+CLEAR_FIT = 0.6
+"""A `fit_of_bases` from which drives show where a unit sets out."""
+_BACK_AT_BASE_MIN, _FEWEST_DRIVES = 30, 12
 _USUAL_JOB_MIN = 45.0
 _AT_ONCE_MIN = 0.25
 _LEADS_SHARE = 0.2
@@ -83,6 +86,25 @@ def base_at(unit: Unit, region: Region, moments: Floats) -> Ints:
     for duty in unit.duties:
         base[duty.covers(minutes)] = region.base_index[duty.base]
     return base
+
+
+def drives_from_base(jobs: pd.DataFrame) -> Floats:
+    """Of `with_gaps`: NaN for a unit that may not have been back yet."""
+    return jobs["drive_min"].mask(jobs["idle_min"] < _BACK_AT_BASE_MIN).to_numpy(dtype=float)
+
+
+def fit_of_bases(minutes: Floats, drive_min: Floats) -> Floats:
+    """How well each base's `minutes` [base, job] go with one unit's drives; 0 with too few.
+
+    It is the correlation of their logarithms, which a wrong speed does not change.
+    """
+    timed = np.isfinite(drive_min)
+    if timed.sum() < _FEWEST_DRIVES:
+        return np.zeros(len(minutes))
+    rows, drives = np.log1p(minutes[:, timed]), np.log1p(drive_min[timed])
+    rows, drives = rows - rows.mean(axis=1, keepdims=True), drives - drives.mean()
+    sizes = np.linalg.norm(rows, axis=1) * np.linalg.norm(drives)
+    return np.asarray(rows @ drives / np.maximum(sizes, 1e-9))
 
 
 def places_in_roster(plan: Plan, call_signs: list[str]) -> Ints:

@@ -40,7 +40,10 @@ def tables(findings: Findings) -> dict[str, pd.DataFrame]:
         "rosters": _rosters,
         "workload": _workload,
         "unit_workload": _unit_workload,
-        "check": lambda findings: findings.check.figures.to_dict("records"),
+        "check": lambda findings: [
+            *findings.check.figures.to_dict("records"),
+            *findings.check.fleet.to_dict("records"),
+        ],
         "notes": _notes,
     }
     made = {name: pd.DataFrame(make(findings)) for name, make in makers.items()}

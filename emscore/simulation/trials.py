@@ -4,7 +4,7 @@ Plans that face one trial meet the same calls, durations and traffic, so their d
 paired.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -103,17 +103,6 @@ def recorded_trial(study: Study, days: Ints, seed: int, name: str) -> Trial:
     calls = log.calls.select((day >= days[0] - 1) & (day <= days[-1]))
     replication = _with_traffic(study, calls, log.hours_covered(days), (seed,))
     return Trial((replication,), f"{name} ({date_range(log, days)})", is_recorded=True)
-
-
-def redrawn_trial(study: Study, days: Ints, repeats: int) -> Trial:
-    """The log's calls on these days, several times, each with the durations of a training call."""
-    model = fit_demand(study.region, study.require_log())
-    trial = recorded_trial(study, days, 0, "the log's calls with redrawn durations")
-    (part,), parts = trial.replications, []
-    for number in range(repeats):
-        calls = model.with_durations(part.calls, np.random.default_rng((_DEMAND, number)))
-        parts.append(_with_traffic(study, calls, part.hours, (number,)))
-    return replace(trial, replications=tuple(parts))
 
 
 def drawn_trial(study: Study, days: int, seed: int, purpose: Purpose = "test") -> Trial:

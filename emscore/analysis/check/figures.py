@@ -25,15 +25,17 @@ from emscore.simulation.responses import within
 FEWEST_CALLS = 30
 _ON_TIME_TOLERANCE = 0.02
 _LEAST_TOLERANCE_MIN = 0.5
+# The longest waits of a held priority are those of a queue near its limit, which swing with load.
+_HELD_TOLERANCE = 2 * TOLERANCE
 # A priority with a smaller share of the calls, such as booked transfers, cannot make the fit poor.
 _MINOR_SHARE = 0.05
 
 
 def response_figures(study: Study, both: SideBySide) -> list[Figure]:
     compare, priority = _Comparer(both), both.observed.calls.priority
-    rows = list(_percentiles(both, compare, "received", ""))
+    rows = list(_percentiles(study, both, compare, None))
     if any(each.is_logged and not each.transports for each in study.unit_types):
-        rows += _percentiles(both, compare, span_name("received", ANY_TYPE), ", first unit")
+        rows += _percentiles(study, both, compare, ANY_TYPE)
     for standard in study.standards:
         seen, made = both.observed.of(standard), both.simulated.of(standard)
         if (~np.isnan(seen)).sum() < FEWEST_CALLS or np.isnan(made).all():
@@ -65,7 +67,10 @@ def _busy_hours(both: SideBySide) -> list[Figure]:
     return [Figure("Busy unit-hours", "hours", real.value * hours, model.value * hours, grade)]
 
 
-def _percentiles(both: SideBySide, compare: "_Comparer", span: str, whose: str) -> Iterator[Figure]:
+def _percentiles(
+    study: Study, both: SideBySide, compare: "_Comparer", stops_at: str | None
+) -> Iterator[Figure]:
+    span, whose = span_name("received", stops_at), ", first unit" if stops_at else ""
     sides = (both.observed, both.simulated)
     minutes = [both.spread_out(each.minutes[span]) for each in sides]
     priority = both.observed.calls.priority[np.isfinite(minutes[0])]
@@ -77,8 +82,10 @@ def _percentiles(both: SideBySide, compare: "_Comparer", span: str, whose: str) 
         if np.isnan(made).all():
             continue
         is_minor = level > 1 and np.mean(priority == level) < _MINOR_SHARE
-        for name, share in (("median", 0.5), ("90th percentile", 0.9)):
-            row = compare.percentile(f"Priority {level}{whose}, {name}", seen, made, share)
+        tail = _HELD_TOLERANCE if level in dict(study.operations.hold) else TOLERANCE
+        for name, share, tolerance in (("median", 0.5, TOLERANCE), ("90th percentile", 0.9, tail)):
+            label = f"Priority {level}{whose}, {name}"
+            row = compare.percentile(label, seen, made, share, tolerance)
             yield row._replace(grade=at_worst_fair(row.grade)) if is_minor else row
 
 
@@ -104,16 +111,20 @@ class _Comparer:
         error = self._with_own_luck * np.nanstd(seen) / np.sqrt(np.isfinite(seen).sum())
         return _minutes(label, real.value, model.value, max(error, error_of_gap(real, model)))
 
-    def percentile(self, label: str, seen: Floats, made: Floats, share: float) -> Figure:
+    def percentile(
+        self, label: str, seen: Floats, made: Floats, share: float, tolerance: float
+    ) -> Figure:
         real, model = self._real.percentile(seen, share), self._model.percentile(made, share)
         # The percentiles that chance could as well have put in its place, on the model's side.
         reach = STANDARD_ERRORS * np.sqrt(share * (1 - share) / np.isfinite(seen).sum())
         reach *= self._with_own_luck if model.value > real.value else -self._with_own_luck
         error = abs(percentile(seen, float(np.clip(share + reach, 0, 1))) - real.value)
         error = max(error / STANDARD_ERRORS, error_of_gap(real, model))
-        return _minutes(label, real.value, model.value, error)
+        return _minutes(label, real.value, model.value, error, tolerance)
 
 
-def _minutes(label: str, seen: float, made: float, error: float) -> Figure:
-    allowed = max(TOLERANCE * seen, _LEAST_TOLERANCE_MIN)
+def _minutes(
+    label: str, seen: float, made: float, error: float, tolerance: float = TOLERANCE
+) -> Figure:
+    allowed = max(tolerance * seen, _LEAST_TOLERANCE_MIN)
     return Figure(label, "min", seen, made, graded(made - seen, allowed, error))

@@ -71,7 +71,7 @@ def check_model(study: Study, progress: Progress | None = None) -> ModelCheck:
     is_confirmed = bool(jobs and jobs.is_named) and worst(each.grade for each in found) == "good"
     found += causes.ways_of_working(study, is_confirmed=is_confirmed)
     level = worst(row.grade for row in figures)
-    if level == "poor":
+    if worst([level, *(each.grade for each in places.findings)]) == "poor":
         found = [replace(each, grade=level) if _is_cause(each) else each for each in found]
     # A wrong plan spoils the fitted speeds and the waits too, and is then the thing to mend.
     if level != "good" and not any(_is_cause(each) and each.grade == "poor" for each in found):
@@ -103,6 +103,6 @@ def _of_figures(figures: list[Figure]) -> list[Finding]:
         return [Finding("fair", "calls", text, "data")]
     text = (
         f"Response times are within {TOLERANCE:.0%} of the observed ones and shares on time "
-        f"within {100 * SHARE_TOLERANCE:g} points, or as near as chance allows."
+        f"within {100 * SHARE_TOLERANCE:g} points, or as near as can be told."
     )
     return [Finding("good", "summary", text)]

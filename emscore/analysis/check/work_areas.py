@@ -7,17 +7,15 @@ import pandas as pd
 from scipy.sparse import coo_array
 
 from emscore.analysis.check.jobs import Jobs
-from emscore.assembly.job_times import OFF_DUTY, base_at
+from emscore.assembly.job_times import CLEAR_FIT, OFF_DUTY, base_at, drives_from_base, fit_of_bases
 from emscore.model.arrays import Floats, Ints
 from emscore.model.study import Study
 
 FEWEST_JOBS = 12
 _MOST_JOBS = 400
-# A unit that has been free for this long has mostly reached its base.
-_BACK_AT_BASE_MIN = 30
 # Chance gives this many standard errors to one unit in four thousand.
 _SURE = 3.5
-_CLEAR_FIT, _BETTER_FIT = 0.6, 0.4
+_BETTER_FIT = 0.4
 _FARTHER_THAN_BEST, _FARTHER_THAN_SIMULATED, _LEAST_GAP_MIN = 1.5, 1.25, 1.5
 # Units roam if they keep to their own areas less than this much of what the simulated ones do.
 _ROAMING = 0.4
@@ -47,7 +45,7 @@ def work_areas(study: Study, jobs: Jobs) -> list[WorkArea]:
     )
     seen = jobs.seen
     zone, start_min, member = (seen[name].to_numpy() for name in ("zone", "start_min", "member"))
-    drive_min = seen["drive_min"].mask(seen["idle_min"] < _BACK_AT_BASE_MIN).to_numpy()
+    drive_min = drives_from_base(seen)
     areas = []
     for unit, rows in enumerate(np.split(np.arange(len(seen)), _firsts(seen["unit"]))):
         base = np.full(len(rows), OFF_DUTY)
@@ -73,12 +71,9 @@ class _Evidence:
     def __init__(self, minutes: Floats, drive_min: Floats, in_use: Ints) -> None:
         self._minutes, self._in_use = minutes, in_use
         self._near_min = np.median(minutes, axis=1)
-        timed = np.isfinite(drive_min)
-        self._drives = int(timed.sum())
-        self._fit = np.zeros(len(minutes))
-        if self._drives >= FEWEST_JOBS:
-            self._fit = _correlations(np.log1p(minutes[:, timed]), np.log1p(drive_min[timed]))
-        self._drives_agree = bool(self._fit.max() >= _CLEAR_FIT)
+        self._drives = int(np.isfinite(drive_min).sum())
+        self._fit = fit_of_bases(minutes, drive_min)
+        self._drives_agree = bool(self._fit.max() >= CLEAR_FIT)
 
     def area(self, unit: int, options: Ints, usual_min: pd.Series) -> WorkArea:
         score = self._fit if self._drives_agree else -self._near_min
@@ -96,7 +91,7 @@ class _Evidence:
     def _drives_deny(self, planned: int, likely: int) -> bool:
         gain = np.diff(np.arctanh(self._fit[[planned, likely]].clip(max=0.95)))[0]
         error = np.sqrt(2 / max(self._drives - 3, 1))
-        return bool(self._fit[likely] >= _CLEAR_FIT and gain >= max(_BETTER_FIT, _SURE * error))
+        return bool(self._fit[likely] >= CLEAR_FIT and gain >= max(_BETTER_FIT, _SURE * error))
 
     def _calls_deny(self, planned: int, likely: int, usual_min: float) -> bool:
         """A base at the edge of its area is far from its calls in the simulation too."""
@@ -104,18 +99,12 @@ class _Evidence:
         nearer = np.sign(there - here)
         least_min = self._near_min[likely]
         return bool(
-            self._fit[planned] < _CLEAR_FIT
+            self._fit[planned] < CLEAR_FIT
             and self._near_min[planned]
             >= max(_FARTHER_THAN_BEST * least_min, least_min + _LEAST_GAP_MIN)
             and there.mean() >= _FARTHER_THAN_SIMULATED * usual_min
             and nearer.sum() >= _SURE * np.sqrt(len(nearer))
         )
-
-
-def _correlations(rows: Floats, values: Floats) -> Floats:
-    rows, values = rows - rows.mean(axis=1, keepdims=True), values - values.mean()
-    sizes = np.linalg.norm(rows, axis=1) * np.linalg.norm(values)
-    return np.asarray(rows @ values / np.maximum(sizes, 1e-9))
 
 
 def units_roam(study: Study, jobs: Jobs, areas: list[WorkArea]) -> bool:

@@ -5,8 +5,7 @@ from emscore.demand.load import mean_busy_units
 from emscore.model.study import Study
 
 # A few units may be kept for cover however quiet their area, but hardly a large fleet.
-_LARGE_FLEET, _LEAST_BUSY_LARGE = 8, 0.12
-_SMALL_FLEET, _LEAST_BUSY_SMALL = 3, 0.03
+_LEAST_BUSY, _LARGE_FLEET, _SMALL_FLEET = 0.12, 8, 3
 
 
 def idle_fleet_warning(study: Study) -> str | None:
@@ -14,7 +13,7 @@ def idle_fleet_warning(study: Study) -> str | None:
         return None
     units = ambulance_plan(study).mean_units
     busy = mean_busy_units(study.region, study.log, study.operations)
-    least = _LEAST_BUSY_LARGE if units >= _LARGE_FLEET else _LEAST_BUSY_SMALL
+    least = _LEAST_BUSY * min(units / _LARGE_FLEET, 1)
     if units < _SMALL_FLEET or not busy < least * units:
         return None
     return (

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from emscore.assembly.job_times import OFF_DUTY, base_at
-from emscore.model.arrays import WEEK_MIN, Bools, Floats, Ints
+from emscore.assembly.job_times import CLEAR_FIT, OFF_DUTY, base_at, drives_from_base, fit_of_bases
+from emscore.model.arrays import DAY_MIN, WEEK_MIN, Bools, Floats
 from emscore.model.region import Region
 from emscore.model.study import Study
 from emscore.model.unit import Unit
@@ -18,7 +18,7 @@ _CLEARLY_NEARER_MIN, _CLEARLY_NEARER = 1.5, 1.2
 _HOME_MARGIN_MIN, _END_OF_SHIFT_MIN = 3, 30
 # A unit that has had no job for this long may not be there at all.
 _LONGEST_IDLE_MIN, _SAME_SPELL_MIN = 12 * 60, 4 * 60
-_FEWEST_JOBS = 20
+_FEWEST_JOBS, _MOST_JOBS = 20, 400
 
 
 class _Waiting(NamedTuple):
@@ -77,9 +77,9 @@ def _waiting(study: Study, jobs: pd.DataFrame, calls: pd.DataFrame) -> Iterator[
             on_duty_min, is_there = _on_duty(roster[member], time_min)
             is_there &= (base != OFF_DUTY) & (np.minimum(idle_min, until_min) < _LONGEST_IDLE_MIN)
         else:
-            base = np.full(len(time_min), _likely_base(region, served.zone[rows]))
-            on_duty_min = np.full(len(time_min), np.nan)
-            is_there = idle_min + until_min < _SAME_SPELL_MIN
+            base = np.full(len(time_min), _likely_base(region, jobs.iloc[rows[-_MOST_JOBS:]]))
+            on_duty_min = (time_min - _likely_start_min(start)) % DAY_MIN
+            is_there = np.fmin(idle_min, on_duty_min) + until_min < 2 * _SAME_SPELL_MIN
         is_there &= np.isin(need, np.unique(served.need[rows][leads[rows]]))
         home_min = region.minutes[ends_at[rows][last], region.base_nodes[base]]
         is_there &= idle_min > home_min / study.operations.return_speed + _HOME_MARGIN_MIN
@@ -87,9 +87,18 @@ def _waiting(study: Study, jobs: pd.DataFrame, calls: pd.DataFrame) -> Iterator[
         yield _Waiting(int(str(unit)), drive_min, on_duty_min)
 
 
-def _likely_base(region: Region, zones: Ints) -> int:
-    in_use = region.bases_in_use
-    return int(in_use[np.median(region.base_minutes[in_use][:, zones[-200:]], axis=1).argmin()])
+def _likely_base(region: Region, jobs: pd.DataFrame) -> int:
+    minutes = region.base_minutes[region.bases_in_use][:, jobs["zone"]]
+    fit = fit_of_bases(minutes, drives_from_base(jobs))
+    score = fit if fit.max() >= CLEAR_FIT else -np.median(minutes, axis=1)
+    return int(region.bases_in_use[score.argmax()])
+
+
+def _likely_start_min(start_min: Floats) -> float:
+    """The time of day that ends the longest stretch with no job; NaN for a unit at all hours."""
+    times = np.sort(start_min % DAY_MIN)
+    gaps_min = (times - np.roll(times, 1)) % DAY_MIN
+    return times[gaps_min.argmax()] // 30 * 30 if gaps_min.max() >= _SAME_SPELL_MIN else np.nan
 
 
 def _on_duty(unit: Unit, time_min: Floats) -> tuple[Floats, Bools]:
