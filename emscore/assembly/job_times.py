@@ -15,7 +15,7 @@ CLEAR_FIT = 0.6
 """A `fit_of_bases` from which drives show where a unit sets out."""
 _BACK_AT_BASE_MIN, _FEWEST_DRIVES = 30, 12
 _USUAL_JOB_MIN = 45.0
-_AT_ONCE_MIN = 0.25
+_AT_ONCE_MIN, _OVERLAP_MIN = 0.25, 5
 _LEADS_SHARE = 0.2
 
 
@@ -37,12 +37,19 @@ def with_gaps(jobs: pd.DataFrame) -> pd.DataFrame:
     follows = np.diff(jobs["unit"].to_numpy(), prepend=-1) == 0
     usual_min = np.median((end - start)[is_timed]) if is_timed.any() else _USUAL_JOB_MIN
     next_start = np.roll(np.where(follows, start, np.inf), -1)
+    overlaps = end > next_start + _OVERLAP_MIN
     end = np.minimum(np.where(is_timed, end, start + usual_min), next_start)
     return jobs.assign(
         end_min=end,
         is_timed=is_timed,
+        overlaps=overlaps,
         idle_min=np.where(follows, start - np.roll(end, 1), np.nan),
     )
+
+
+def names_units(jobs: pd.DataFrame) -> bool:
+    """Of `with_gaps`. A name that many units share, or that is new for each job, is no unit's."""
+    return bool(jobs["overlaps"].mean() < 0.2 and jobs["idle_min"].notna().mean() > 0.5)
 
 
 def sent_on_clearing(jobs: pd.DataFrame) -> Bools:

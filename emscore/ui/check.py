@@ -14,7 +14,7 @@ from emscore.model.standard import Standard
 from emscore.ui import charts
 from emscore.ui.charts import Series
 from emscore.ui.widgets.navigation import link
-from emscore.ui.widgets.text import bullets, chart_text, markdown_text
+from emscore.ui.widgets.text import bullets, chart_text, markdown_text, text_table
 from emscore.wording import colours
 from emscore.workspace.workspace import Workspace
 
@@ -164,7 +164,7 @@ def show_units(check: ModelCheck) -> None:
 
 def list_units(check: ModelCheck) -> None:
     with st.expander("Each unit's work"):
-        st.dataframe(units_table(check), hide_index=True)
+        text_table(units_table(check))
         st.caption(
             "The simulation always sends the first of a base's free units, so judge the units of "
             "one base together."

@@ -15,11 +15,14 @@ def test_a_poor_fit_is_shown_and_follows_the_results(dashboard, sample):
     assert dashboard.table_row(figure["figure"])[1:3] == [
         f"{figure[side]:.1f} min" for side in ("observed", "simulated")
     ]
-    expect(dashboard.main.locator(".js-plotly-plot")).to_have_count(7)
+    expect(dashboard.main.locator(".js-plotly-plot")).to_have_count(9)
 
     dashboard.edit_cell(2, 1, 12)
     dashboard.press("Use these values")
     expect(dashboard.main).to_contain_text("Poor fit")
+
+    expect(dashboard.main).to_contain_text("Speeds seem too low")
+    expect(dashboard.main.get_by_role("link", name="Correct the fitted values")).to_be_visible()
 
     dashboard.go("Overview")
     expect(dashboard.main).to_contain_text("does not reproduce the log")

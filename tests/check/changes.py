@@ -29,8 +29,8 @@ def with_log(source, folder, change, settings=""):
     return path
 
 
-def in_minutes(log, how="floor"):
-    return log.assign(**{stage: getattr(log[stage].dt, how)("min") for stage in STAGES})
+def in_minutes(log):
+    return log.assign(**{stage: log[stage].dt.floor("min") for stage in STAGES})
 
 
 def topics(check):

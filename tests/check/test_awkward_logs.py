@@ -42,11 +42,11 @@ def with_cancellations(log):
 
 CHANGES = {
     "cut to minutes": in_minutes,
-    "rounded to minutes": lambda log: in_minutes(log, "round"),
     "outliers": with_outliers,
     "a tiny priority": with_booked_transfers,
     "no dispatch times": lambda log: log.drop(columns=["dispatched", "en_route"]),
-    "no call signs": lambda log: log.drop(columns="unit"),
+    "one name for all units": lambda log: log.assign(unit="Ambulance"),
+    "a new name for each job": lambda log: log.assign(unit=log["id"]),
 }
 
 

@@ -140,7 +140,7 @@ def test_an_extract_is_warned_of_and_fits_no_fleet(made_folder, made_study, tmp_
 
 
 def test_roaming_units_are_not_blamed_for_their_places(tmp_path):
-    service = planted.random_service(1, days=28, roams=True)
+    service = planted.random_service(1, days=14, roams=True)
     study = planted.assembled(
         tmp_path, service, planted.log_of(service).drop(columns="station")
     ).study

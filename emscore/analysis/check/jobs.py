@@ -6,7 +6,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from emscore.assembly.job_times import in_whole_minutes, of_ambulances, places_in_roster, with_gaps
+from emscore.assembly.job_times import (
+    in_whole_minutes,
+    names_units,
+    of_ambulances,
+    places_in_roster,
+    with_gaps,
+)
 from emscore.model.arrays import Ints
 from emscore.model.calls import FURTHER_STAGES
 from emscore.model.study import Study
@@ -68,14 +74,14 @@ def held_out_jobs(study: Study, outcome: Outcome) -> Jobs | None:
         zone=log.calls.zone[seen["call"]],
     )
     seen["transports"] = of_ambulances(study, seen)
-    made = _simulated(outcome, int(first_day))
-    if not (seen["transports"].any() and made["transports"].any()):
+    seen, made = with_gaps(seen), _simulated(outcome, int(first_day))
+    if not (names_units(seen) and seen["transports"].any() and made["transports"].any()):
         return None
     if in_whole_minutes(seen["start_min"].to_numpy()):
         made[["start_min", "end_min"]] = np.floor(made[["start_min", "end_min"]])
     hours = log.hours_covered(log.test_days[log.test_days >= first_day])
     repeats = len(outcome.trial.replications)
-    return Jobs(with_gaps(seen), with_gaps(made), call_signs, hours, repeats)
+    return Jobs(seen, with_gaps(made), call_signs, hours, repeats)
 
 
 def _simulated(outcome: Outcome, first_day: int) -> pd.DataFrame:

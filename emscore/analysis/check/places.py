@@ -15,7 +15,7 @@ from emscore.model.region import Region
 
 # Errors of up to this many times those that chance alone gives prove nothing.
 _CHANCE_MARGIN = 1.5
-_LEAST_TOLERANCE_MIN = 0.5
+_CLEARLY_BETTER, _LEAST_TOLERANCE_MIN = 0.8, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ class PlaceFit:
                 ]
             text = f"It tells slow areas from fast ones only in part: {errors}."
             return [Finding("fair", "areas", text, "fleet")]
-        if self.error_min < self.flat_error_min:
+        if self.error_min < _CLEARLY_BETTER * self.flat_error_min:
             return [Finding("good", "areas", f"It tells slow areas from fast ones: {errors}.")]
         return [Finding("good", "areas", f"The areas differ too little to test it: {errors}.")]
 

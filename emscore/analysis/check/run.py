@@ -72,7 +72,7 @@ def check_model(study: Study, progress: Progress | None = None) -> ModelCheck:
     found += causes.ways_of_working(study, is_confirmed=is_confirmed)
     level = worst(row.grade for row in figures)
     if worst([level, *(each.grade for each in places.findings)]) == "poor":
-        found = [replace(each, grade=level) if _is_cause(each) else each for each in found]
+        found = [replace(each, grade="poor") if _is_cause(each) else each for each in found]
     # A wrong plan spoils the fitted speeds and the waits too, and is then the thing to mend.
     if level != "good" and not any(_is_cause(each) and each.grade == "poor" for each in found):
         found += causes.slow_stage(study, check.stages, shortages, level)

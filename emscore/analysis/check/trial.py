@@ -13,7 +13,7 @@ from emscore.model.calls import Calls
 from emscore.model.study import Study
 from emscore.simulation.trials import Replication, Trial, recorded_trial, traffic
 
-_SIMULATED_CALLS, _MOST_REPEATS = 30_000, 20
+_SIMULATED_CALLS, _MOST_REPEATS = 45_000, 20
 _FEWEST_TWINS = 30
 
 

@@ -7,7 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from emscore.assembly.job_times import in_whole_minutes, of_ambulances, places_in_roster, with_gaps
+from emscore.assembly.job_times import (
+    in_whole_minutes,
+    names_units,
+    of_ambulances,
+    places_in_roster,
+    with_gaps,
+)
 from emscore.model.study import Study
 
 _MOST_CALLS, _FEWEST_JOBS = 25_000, 200
@@ -62,4 +68,5 @@ def latest_history(study: Study) -> History | None:
     if (jobs := jobs[of_ambulances(study, jobs)]).empty:
         return None
     is_coarse = in_whole_minutes(jobs["start_min"].to_numpy())
-    return History(with_gaps(jobs), 1 if is_coarse else 1 / 60)
+    jobs = with_gaps(jobs)
+    return History(jobs, 1 if is_coarse else 1 / 60) if names_units(jobs) else None
