@@ -21,11 +21,9 @@ _VERDICTS: dict[Grade, str] = {
     ),
     "unchecked": "The model has not been checked against the log.",
 }
-_RIGHT_TIMES_ONLY = (
-    "The model reproduces the log's response times, but perhaps not how they come about. Gains "
-    "may differ from those it shows."
-)
-# Where one of these is at fault the levels are off, which says little of the differences.
+_ROUGHLY = "The model reproduces the log only roughly."
+_TIMES_ONLY = "The model reproduces the log's response times, but perhaps not how they come about."
+# These faults shift every plan's figures alike. Any other bears on the differences too.
 _LEVELS = {"figure", "areas", "speeds", "stage", "days", "calls"}
 _FITS = {"good": "Good", "fair": "Fair", "poor": "Poor", "unchecked": "Unclear"}
 
@@ -57,9 +55,10 @@ class ModelCheck:
     @property
     def verdict(self) -> str:
         faults = {finding.topic for finding in self.details if finding.grade != "good"}
-        if self.grade == "fair" and not faults & _LEVELS:
-            return _RIGHT_TIMES_ONLY
-        return _VERDICTS[self.grade]
+        if self.grade != "fair" or faults <= _LEVELS:
+            return _VERDICTS[self.grade]
+        fit = _ROUGHLY if faults & _LEVELS else _TIMES_ONLY
+        return f"{fit} Gains may differ from those it shows."
 
     @property
     def caveat(self) -> str | None:

@@ -7,8 +7,10 @@ Durations come from training calls, so that no figure is right merely because it
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtri
 
 from emscore.demand.model import fit_demand
+from emscore.model.arrays import Floats
 from emscore.model.calls import Calls
 from emscore.model.study import Study
 from emscore.simulation.trials import Replication, Trial, recorded_trial, traffic
@@ -36,12 +38,22 @@ def redrawn_trial(study: Study) -> Trial:
         twins = model.recorded.select(alike) if alike.sum() >= _FEWEST_TWINS else model.recorded
         groups.append((replace(model, recorded=twins), part.calls.select(played == each)))
     in_order = np.argsort(np.argsort(played, kind="stable"))
+    repeats = int(np.clip(_SIMULATED_CALLS // len(part.calls), 1, _MOST_REPEATS))
+    factors = _even_traffic(study, part.calls, repeats)
 
     def redrawn(number: int) -> Replication:
         rng = np.random.default_rng(number)
         calls = Calls.chain([own.with_durations(calls, rng) for own, calls in groups])
         calls = calls.select(in_order)
-        return replace(part, calls=calls, drive_factor=traffic(study, calls, rng), seed=(number,))
+        return replace(part, calls=calls, drive_factor=factors[number], seed=(number,))
 
-    repeats = int(np.clip(_SIMULATED_CALLS // len(part.calls), 1, _MOST_REPEATS))
     return replace(trial, replications=tuple(map(redrawn, range(repeats))))
+
+
+def _even_traffic(study: Study, calls: Calls, repeats: int) -> Floats:
+    """[repeat, call]. Each call meets good and bad luck evenly, which steadies the tails."""
+    rng = np.random.default_rng(repeats)
+    calm = replace(study, operations=replace(study.operations, travel_spread=0))
+    part = rng.permuted(np.tile(np.arange(repeats)[:, None], len(calls)), axis=0)
+    luck = ndtri((part + rng.random(part.shape)) / repeats)
+    return np.asarray(traffic(calm, calls, rng) * np.exp(study.operations.travel_spread * luck))
