@@ -97,7 +97,7 @@ def base_at(unit: Unit, region: Region, moments: Floats) -> Ints:
 
 def drives_from_base(jobs: pd.DataFrame) -> Floats:
     """Of `with_gaps`: NaN for a unit that may not have been back yet."""
-    return jobs["drive_min"].mask(jobs["idle_min"] < _BACK_AT_BASE_MIN).to_numpy(dtype=float)
+    return np.where(jobs["idle_min"] < _BACK_AT_BASE_MIN, np.nan, jobs["drive_min"])
 
 
 def fit_of_bases(minutes: Floats, drive_min: Floats) -> Floats:

@@ -45,8 +45,6 @@ CHANGES = {
     "outliers": with_outliers,
     "a tiny priority": with_booked_transfers,
     "no dispatch times": lambda log: log.drop(columns=["dispatched", "en_route"]),
-    "one name for all units": lambda log: log.assign(unit="Ambulance"),
-    "a new name for each job": lambda log: log.assign(unit=log["id"]),
 }
 
 
@@ -57,6 +55,16 @@ def test_it_is_still_good(made_folder, tmp_path, name):
     check = check_model(emscore.load_study(path))
 
     assert check.grade == "good", check.findings
+
+
+@pytest.mark.parametrize("names", [1, 10**6])
+def test_names_that_are_no_one_units_are_set_aside(made_study, names):
+    study = made_study("plain")
+    jobs = study.log.jobs.assign(call_sign=(study.log.jobs["call"] % names).astype(str))
+
+    check = check_model(replace(study, log=replace(study.log, jobs=jobs)))
+
+    assert (check.grade, check.fleet.empty, check.details[-1].topic) == ("good", True, "call_signs")
 
 
 def test_cancelled_calls_lend_no_durations_to_those_reached(made_folder, tmp_path):

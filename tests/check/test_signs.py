@@ -38,13 +38,6 @@ def test_each_is_found_unless_it_is_stated(made_study, ways):
     assert signs_of(study) == ()
 
 
-@pytest.mark.parametrize("name", WAYS)
-def test_on_the_reference_services(reference_study, name):
-    study = reference_study(f"services/{name}/with-roster.toml")
-
-    assert_like(signs_of(unstated(study)), study.operations)
-
-
 def test_the_sample_has_none(sample):
     assert signs_of(sample) == ()
 

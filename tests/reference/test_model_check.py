@@ -2,7 +2,9 @@ import pytest
 
 from emscore import read_plan
 from emscore.analysis.check import check_model
-from tests.check.changes import topics, with_plan
+from emscore.assembly.signs import signs_of
+from tests.check.changes import topics, unstated, with_plan
+from tests.check.test_signs import assert_like
 from tests.made_up import WAYS
 
 
@@ -20,6 +22,13 @@ def test_the_true_roster_is_good_and_half_misplaced_is_poor(reference, reference
     assert named[named != ""].to_dict() == {
         unit.call_sign: unit.bases[0] for unit in true if unit not in misplaced.roster
     }
+
+
+@pytest.mark.parametrize("name", WAYS)
+def test_the_ways_of_working_are_found(reference_study, name):
+    study = reference_study(f"services/{name}/with-roster.toml")
+
+    assert_like(signs_of(unstated(study)), study.operations)
 
 
 def test_san_franciscos_roaming_ambulances_make_it_fair(reference_study):
