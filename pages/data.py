@@ -5,6 +5,7 @@ from emscore.ui.data.driving import show_driving
 from emscore.ui.data.files import show_files
 from emscore.ui.data.questions import show_questions
 from emscore.ui.data.reading import show_reading
+from emscore.ui.data.signs import offer_signs
 from emscore.ui.data.stored import show_stored
 from emscore.ui.widgets.frame import page
 from emscore.ui.widgets.server import open_studies
@@ -67,6 +68,7 @@ with page("data", needs_study=False) as workspace:
     elif section == "Standards":
         editors.edit_standards(workspace)
     elif section == "Ways of working":
+        offer_signs(workspace, explain=True)
         ways.edit_ways(workspace)
         ways.edit_types(workspace)
     else:

@@ -72,8 +72,7 @@ class Resampler:
         calls, evidence = responses.calls, responses.evidence
         resampler = cls(calls.day, responses.hours)
         if evidence is not None:
-            day = calls.day - responses.hours[0] // 24
-            resampler._weighting = OtherCalls.of(day, calls.source, evidence)
+            resampler._weighting = OtherCalls.of(calls, evidence)
         return resampler
 
     def share(self, ones: Floats, among: Ints | None = None) -> Measure:
@@ -84,12 +83,18 @@ class Resampler:
         """Of the finite values, in these rows or in all."""
         rows = np.flatnonzero(np.isfinite(values if among is None else values[among]))
         rows = rows if among is None else among[rows]
-        weighting = self._weighting
-        counts = np.bincount(weighting.block[rows], minlength=weighting.blocks)
-        sums = np.bincount(weighting.block[rows], values[rows], minlength=weighting.blocks)
-        with np.errstate(invalid="ignore"):
-            resampled = weighting.totals(sums) / weighting.totals(counts)
-            return self._measure(float(sums.sum() / counts.sum()), resampled, rows)
+        known, weighting = values[rows], self._weighting
+
+        def sums_and_counts(block: Ints, blocks: int) -> Floats:
+            own = block[rows]
+            return np.column_stack([np.bincount(own, each, blocks) for each in (known, None)])
+
+        sums, counts = weighting.totals(sums_and_counts).T
+        with np.errstate(invalid="ignore", divide="ignore"):
+            value, resampled = float(known.sum() / np.float64(len(known))), sums / counts
+        if weighting.gain != 1:
+            resampled = value + weighting.gain * (resampled - value)
+        return Measure(value, resampled, self._blocks_of(rows))
 
     def percentile(self, values: Floats, share: float) -> Measure:
         rows = np.flatnonzero(~np.isnan(values))
@@ -97,9 +102,13 @@ class Resampler:
             return self.mean(values)
         rows = rows[np.argsort(values[rows])]
         ranked, bins, weighting = values[rows], min(_PERCENTILE_BINS, len(rows)), self._weighting
-        cell = weighting.block[rows] * bins + np.arange(len(rows)) * bins // len(rows)
-        counts = np.bincount(cell, minlength=weighting.blocks * bins).reshape(-1, bins)
-        below = np.cumsum(weighting.totals(counts.astype(float)), axis=1)
+        bin_of = np.arange(len(rows)) * bins // len(rows)
+
+        def counts_by_bin(block: Ints, blocks: int) -> Floats:
+            counts = np.bincount(block[rows] * bins + bin_of, minlength=blocks * bins)
+            return counts.reshape(blocks, bins).astype(float)
+
+        below = np.cumsum(weighting.totals(counts_by_bin), axis=1)
         reached = (below >= share * below[:, -1:]).argmax(axis=1)
         if weighting.gain == 1:
             rank = (reached + 0.5) * len(rows) / bins
@@ -109,12 +118,10 @@ class Resampler:
         resampled = np.where(
             below[:, -1] > 0, ranked[rank.astype(int).clip(0, len(rows) - 1)], np.nan
         )
-        return Measure(percentile(ranked, share), resampled, weighting.support(rows))
+        return Measure(percentile(ranked, share), resampled, self._blocks_of(rows))
 
-    def _measure(self, value: float, resampled: Floats, rows: Ints) -> Measure:
-        if (gain := self._weighting.gain) != 1:
-            resampled = value + gain * (resampled - value)
-        return Measure(value, resampled, self._weighting.support(rows))
+    def _blocks_of(self, rows: Ints) -> int:
+        return int(np.count_nonzero(np.bincount(self._weighting.block[rows])))
 
 
 def _part_of_bin(below: Floats, reached: Ints, share: float) -> Floats:

@@ -98,7 +98,7 @@ class Metrics:
     def _drive_errors(self, value_of: Callable[[Responses], Floats]) -> DriveErrors | None:
         """Only the expected figure's interval allows for them."""
         doubt = self._study.region.doubt if self.responses.evidence else None
-        return doubt and DriveErrors(doubt, self.responses, value_of)
+        return None if doubt is None else DriveErrors(doubt, self.responses, value_of)
 
     @cached_property
     def standards(self) -> tuple[StandardResult, ...]:

@@ -93,6 +93,7 @@ def _with_local_drives(study: Study, part: TypeLog, held: Mapping[str, Any], not
     delay_min = before.transport_delay_min and before.transport_delay_min - longer_min.mean()
     fitted = {"spread": round(drives.spread, 2), "transport_delay_min": round(float(delay_min), 2)}
     changes: dict[str, Any] = {name: held.get(name, value) for name, value in fitted.items()}
+    changes["spread_by_priority"] = held.get("spread_by_priority", (1.0,))
     values = replace(study.calibration, local=scale, **changes)
     notes.assumptions.append(
         "Some routes are clearly slower or faster than modelled, so each is fitted to the drives "
@@ -101,7 +102,11 @@ def _with_local_drives(study: Study, part: TypeLog, held: Mapping[str, Any], not
     return replace(
         study,
         region=replace(region, transport_delay_min=values.transport_delay_min),
-        operations=replace(study.operations, travel_spread=values.spread),
+        operations=replace(
+            study.operations,
+            travel_spread=values.spread,
+            spread_by_priority=values.spread_by_priority,
+        ),
         calibration=values,
     )
 
@@ -144,6 +149,11 @@ def calibration_table(values: Calibration, types: Sequence[UnitType] = ()) -> pd
         ],
         "speed_by_time_of_day": [f"Speed factor from {hours}" for hours in TIMES_OF_DAY],
         "spread": ["Spread of drives (0.2: two in three within about 20%)"],
+        "spread_by_priority": [
+            f"Factor on the spread for priority {index + 1}"
+            for index in range(len(values.spread_by_priority))
+            if values.spread_by_priority != (1.0,)
+        ],
         "transport_delay_min": ["Minutes added to a drive to hospital"],
         "local": ["Differences between routes (0 leaves them as modelled)"],
         "speed_by_type": [f"{name}: speed to a scene" for name in names],
@@ -178,6 +188,7 @@ def _with_values(study: Study, values: Calibration, return_speed: float | None) 
     operations = replace(
         study.operations,
         travel_spread=values.spread,
+        spread_by_priority=values.spread_by_priority,
         speed_by_hour=values.speed_by_hour,
         speed_by_priority=values.speed_by_priority,
         drives_by_type=values.drives_by_type,

@@ -23,6 +23,9 @@ _GOLDEN_RATIO = (1 + 5**0.5) / 2
 _DRIVES_PER_BAND, _MOST_BANDS = 150, 5
 # A group gets a speed of its own if it differs by this much, and by this many standard errors.
 _LEAST_DIFFERENCE, _STANDARD_ERRORS = 0.03, 2.5
+_SPREAD_FACTORS = tuple(step / 10 for step in range(5, 16))
+# Of the distance from the median to the 90th percentile, for normal values: its error times √n.
+_WIDTH_ERROR = 1.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +49,8 @@ class Drives:
         speed = np.take(values.speed_by_priority, self.priority - 1, mode="clip")
         speed = speed * np.take(values.speed_by_time_of_day, self.time_of_day)
         minutes: Floats = values.minutes(self.modelled_min) / speed
-        return minutes * np.exp(values.spread * self.luck)
+        spread = values.spread * np.take(values.spread_by_priority, self.priority - 1, mode="clip")
+        return np.asarray(minutes * np.exp(spread * self.luck), dtype=float)
 
 
 def fit_speeds(drives: Drives, start: Calibration, held: Collection[str]) -> Calibration:
@@ -60,6 +64,8 @@ def fit_speeds(drives: Drives, start: Calibration, held: Collection[str]) -> Cal
         flat = replace(values, speed_by_time_of_day=(1.0,) * len(TIMES_OF_DAY))
         speeds = _group_speeds(drives, flat, drives.time_of_day, len(TIMES_OF_DAY))
         values = replace(values, speed_by_time_of_day=tuple(speeds.tolist()))
+    if values.spread and not {"spread", "spread_by_priority"} & set(held):
+        values = replace(values, spread_by_priority=_priority_spreads(drives, values))
     bands = int(np.clip(len(drives.luck) // _DRIVES_PER_BAND, 1, _MOST_BANDS))
     # Telling a delay from a low speed takes short drives and long ones.
     free = [name for name in LIMITS if name not in held and (name != "delay_min" or bands > 1)]
@@ -83,6 +89,33 @@ def fit_speeds(drives: Drives, start: Calibration, held: Collection[str]) -> Cal
         max_nfev=12,
     )
     return tried(found.x - 1)
+
+
+def _priority_spreads(drives: Drives, values: Calibration) -> tuple[float, ...]:
+    """Each priority's spread against the first's; all 1 unless some priority clearly differs."""
+
+    def width(minutes: Floats) -> float:
+        median, slow = np.log(np.quantile(minutes, [0.5, 0.9]) + 0.1)
+        return float(slow - median)
+
+    tried = {
+        factor: drives.predicted_min(replace(values, spread_by_priority=(factor,)))
+        for factor in _SPREAD_FACTORS
+    }
+    factors, gaps, errors = [], [], []
+    for priority in range(1, int(drives.priority.max()) + 1):
+        rows = drives.priority == priority
+        if rows.sum() < _DRIVES_PER_BAND:
+            return (1.0,)
+        recorded = width(drives.recorded_min[rows])
+        misses = {factor: width(each[rows]) - recorded for factor, each in tried.items()}
+        factors.append(min(misses, key=lambda factor: abs(misses[factor])))
+        gaps.append(misses[1.0])
+        errors.append(_WIDTH_ERROR * recorded / np.sqrt(rows.sum()))
+    apart = np.abs(np.array(gaps) - gaps[0]) / np.hypot(errors, errors[0]).clip(min=1e-9)
+    return (
+        tuple(each / factors[0] for each in factors) if apart.max() > _STANDARD_ERRORS else (1.0,)
+    )
 
 
 def _group_speeds(drives: Drives, values: Calibration, group: Ints, groups: int) -> Floats:

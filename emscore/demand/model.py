@@ -104,8 +104,9 @@ def _kinds(calls: Calls) -> Ints:
     """Alike for calls of one priority that need the same types of unit."""
     is_needed = np.isfinite(calls.further_min[:, :, 0])
     types = is_needed.shape[1]
-    further: Ints = is_needed @ 2 ** np.arange(types)
-    return ((calls.priority * (types + 1) + calls.need) << types) + further
+    kinds: Ints = (calls.priority * (types + 1) + calls.need) << types
+    kinds += is_needed @ 2 ** np.arange(types)
+    return kinds
 
 
 def _draw_from_rows(shares: Floats, row: Ints, rng: np.random.Generator) -> Ints:

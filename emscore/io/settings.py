@@ -70,6 +70,7 @@ class CalibrationValues(Section):
     speed_by_priority: tuple[Speed, ...] | None = Field(default=None, min_length=1)
     speed_by_time_of_day: tuple[Speed, ...] | None = Field(default=None, min_length=4, max_length=4)
     spread: float | None = Field(default=None, ge=0, le=1)
+    spread_by_priority: tuple[Speed, ...] | None = Field(default=None, min_length=1)
     transport_delay_min: float | None = Field(default=None, ge=-120, le=240)
     local: float | None = Field(default=None, ge=0, le=1)
     speed_by_type: tuple[Speed, ...] | None = None

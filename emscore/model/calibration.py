@@ -25,6 +25,8 @@ class Calibration:
     """From priority 1 on. The last holds for any further ones."""
     speed_by_time_of_day: tuple[float, ...] = (1.0,) * len(TIMES_OF_DAY)
     spread: float = 0.0
+    spread_by_priority: tuple[float, ...] = (1.0,)
+    """Factors on it, as for the speed."""
     transport_delay_min: float = 0.0
     """What a transport takes beyond the drive to the hospital with sirens."""
     local: float = 0.0

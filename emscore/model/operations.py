@@ -33,6 +33,7 @@ class Operations:
     return_speed: float = USUAL_RETURN_SPEED
     travel_spread: float = 0.0
     """The sigma of the lognormal factor, with median 1, on each drive to a scene."""
+    spread_by_priority: tuple[float, ...] = (1.0,)
     speed_by_hour: tuple[float, ...] = (1.0,) * 24
     """The factor on the speed to a scene, by the hour of the call."""
     speed_by_priority: tuple[float, ...] = (1.0,)

@@ -16,6 +16,7 @@ from emscore.model.arrays import Bools, Floats, Ints
 from emscore.model.calls import Calls
 from emscore.model.errors import InputError, counted
 from emscore.model.log import Log
+from emscore.model.region import Region
 from emscore.model.study import Study
 from emscore.simulation.threads import in_parallel
 
@@ -24,7 +25,7 @@ _REPLICATION_CALLS, _MOST_REPLICATION_WEEKS = 30_000, 26
 _MOST_CALLS = 20_000_000
 _STEADY_CALLS, _MOST_REPEATS, _MOST_STEADY_WEEKS = 200_000, 100, 520
 _FIRST_DAY = 7  # The first Monday with a day before it.
-_GROUPS, _DAYS_A_GROUP = (20, 28), 6
+_MOST_AREAS = 16
 # Each use of chance has its own stream, so that one never shifts another's draws.
 _DEMAND, _TRAFFIC, GROWTH, DAYS = range(4)
 _PURPOSES = ("test", "training", "validation", "expected")
@@ -53,14 +54,16 @@ class Evidence:
     """The few real days behind many simulated ones."""
 
     demand: RepeatedCalls
+    first_day: int
+    days: int
     days_seen: int
     day_spread: float
     repeats: float
     """How often each of their calls is simulated."""
-    group: Ints
-    """By call of the log: the real calls are dealt at random into a few groups."""
-    counts: Floats
-    """[simulated day, group]: its calls."""
+    area: Ints
+    """By zone: the region in a few parts, each around a busy base."""
+    calls: Calls
+    """The simulated ones that are measured, before any scenario changes them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,20 +126,25 @@ def expected_trial(study: Study, seed: int) -> Trial:
     days = steady_days(demand.arrivals, len(seen))
     parts = _drawn_days(study, demand, days, seed, "expected")
     calls = Calls.chain([part.calls.select(part.measured) for part in parts])
-    groups = max(min(int(np.clip(2 * len(log.test_days), *_GROUPS)), days // _DAYS_A_GROUP), 4)
-    group = np.random.default_rng((_DEMAND, seed)).integers(groups, size=len(log.calls))
-    cell = (calls.day - _FIRST_DAY) * groups + group[calls.source]
     evidence = Evidence(
         demand,
+        _FIRST_DAY,
+        days,
         len(log.test_days),
         Arrivals.on(log, log.days).day_spread,
         len(calls) / len(seen),
-        group,
-        np.bincount(cell, minlength=days * groups).reshape(days, groups).astype(float),
+        _areas(study.region, seen.zone, min(_MOST_AREAS, days // 7)),
+        calls,
     )
     name = "the held-out calls" if log.has_held_out_days else "the whole log, with no days held out"
     description = f"{days:,} days built from {name} ({date_range(log, log.test_days)})"
     return Trial(parts, description, is_recorded=False, evidence=evidence)
+
+
+def _areas(region: Region, zone: Ints, most: int) -> Ints:
+    minutes = region.base_minutes[region.bases_in_use]
+    busiest = np.argsort(-np.bincount(minutes.argmin(axis=0)[zone]), kind="stable")[:most]
+    return np.asarray(minutes[busiest].argmin(axis=0), dtype=np.int64)
 
 
 def steady_days(arrivals: Arrivals, calls_seen: int) -> int:
@@ -193,6 +201,7 @@ def _with_traffic(study: Study, calls: Calls, hours: Ints, seed: tuple[int, ...]
 
 def traffic(study: Study, calls: Calls, rng: np.random.Generator) -> Floats:
     spread, speed = study.operations.travel_spread, np.array(study.operations.speed_by_hour)
-    luck = rng.lognormal(0, spread, len(calls)) if spread else np.ones(len(calls))
+    by_priority = np.take(study.operations.spread_by_priority, calls.priority - 1, mode="clip")
+    luck = rng.lognormal(0, spread * by_priority) if spread else np.ones(len(calls))
     speed = speed[calls.hour_of_week % 24] * study.operations.speed_for(calls.priority)
     return np.asarray(luck / speed, dtype=float)
