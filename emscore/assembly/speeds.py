@@ -23,7 +23,7 @@ _GOLDEN_RATIO = (1 + 5**0.5) / 2
 _DRIVES_PER_BAND, _MOST_BANDS = 150, 5
 # A group gets a speed of its own if it differs by this much, and by this many standard errors.
 _LEAST_DIFFERENCE, _STANDARD_ERRORS = 0.03, 2.5
-_SPREAD_FACTORS = tuple(step / 10 for step in range(5, 16))
+_SPREAD_FACTORS = tuple(step / 20 for step in range(12, 29))
 # Of the distance from the median to the 90th percentile, for normal values: its error times √n.
 _WIDTH_ERROR = 1.3
 
@@ -64,8 +64,14 @@ def fit_speeds(drives: Drives, start: Calibration, held: Collection[str]) -> Cal
         flat = replace(values, speed_by_time_of_day=(1.0,) * len(TIMES_OF_DAY))
         speeds = _group_speeds(drives, flat, drives.time_of_day, len(TIMES_OF_DAY))
         values = replace(values, speed_by_time_of_day=tuple(speeds.tolist()))
-    if values.spread and not {"spread", "spread_by_priority"} & set(held):
-        values = replace(values, spread_by_priority=_priority_spreads(drives, values))
+    if {"spread", "spread_by_priority"} & set(held):
+        return _with_shape(drives, values, held)
+    values = _with_shape(drives, replace(values, spread_by_priority=(1.0,)), held)
+    return replace(values, spread_by_priority=_priority_spreads(drives, values))
+
+
+def _with_shape(drives: Drives, values: Calibration, held: Collection[str]) -> Calibration:
+    """The speed, the delay and the spread of all drives together."""
     bands = int(np.clip(len(drives.luck) // _DRIVES_PER_BAND, 1, _MOST_BANDS))
     # Telling a delay from a low speed takes short drives and long ones.
     free = [name for name in LIMITS if name not in held and (name != "delay_min" or bands > 1)]
@@ -92,7 +98,7 @@ def fit_speeds(drives: Drives, start: Calibration, held: Collection[str]) -> Cal
 
 
 def _priority_spreads(drives: Drives, values: Calibration) -> tuple[float, ...]:
-    """Each priority's spread against the first's; all 1 unless some priority clearly differs."""
+    """A factor for each priority whose slow drives are clearly nearer its median, or further."""
 
     def width(minutes: Floats) -> float:
         median, slow = np.log(np.quantile(minutes, [0.5, 0.9]) + 0.1)
@@ -102,20 +108,15 @@ def _priority_spreads(drives: Drives, values: Calibration) -> tuple[float, ...]:
         factor: drives.predicted_min(replace(values, spread_by_priority=(factor,)))
         for factor in _SPREAD_FACTORS
     }
-    factors, gaps, errors = [], [], []
-    for priority in range(1, int(drives.priority.max()) + 1):
-        rows = drives.priority == priority
-        if rows.sum() < _DRIVES_PER_BAND:
-            return (1.0,)
-        recorded = width(drives.recorded_min[rows])
-        misses = {factor: width(each[rows]) - recorded for factor, each in tried.items()}
-        factors.append(min(misses, key=lambda factor: abs(misses[factor])))
-        gaps.append(misses[1.0])
-        errors.append(_WIDTH_ERROR * recorded / np.sqrt(rows.sum()))
-    apart = np.abs(np.array(gaps) - gaps[0]) / np.hypot(errors, errors[0]).clip(min=1e-9)
-    return (
-        tuple(each / factors[0] for each in factors) if apart.max() > _STANDARD_ERRORS else (1.0,)
-    )
+    factors = [1.0] * int(drives.priority.max())
+    for index in range(len(factors)):
+        if len(rows := np.flatnonzero(drives.priority == index + 1)) >= _DRIVES_PER_BAND:
+            recorded = width(drives.recorded_min[rows])
+            gaps = {factor: abs(width(each[rows]) - recorded) for factor, each in tried.items()}
+            error = _WIDTH_ERROR * recorded / np.sqrt(len(rows))
+            if gaps[1.0] > max(_LEAST_DIFFERENCE, _STANDARD_ERRORS * error):
+                factors[index] = min(gaps, key=gaps.__getitem__)
+    return tuple(factors) if set(factors) != {1.0} else (1.0,)
 
 
 def _group_speeds(drives: Drives, values: Calibration, group: Ints, groups: int) -> Floats:

@@ -78,7 +78,9 @@ def print_check(study: Study, check: ModelCheck) -> None:
         for table in (units_table(check), check.stages, check.by_hour, check.places.table):
             if not table.empty:
                 _print_frame(table.round(1).astype(object).where(table.notna(), ""))
-    _print_frame(calibration_table(study.calibration).drop(columns=["key", "position"]))
+    _print_frame(
+        calibration_table(study.calibration, study.unit_types).drop(columns=["key", "position"])
+    )
 
 
 def _print_frame(table: pd.DataFrame) -> None:

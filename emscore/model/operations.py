@@ -44,3 +44,6 @@ class Operations:
 
     def speed_for(self, priority: Ints) -> Floats:
         return np.take(self.speed_by_priority, priority - 1, mode="clip").astype(float)
+
+    def spread_for(self, priority: Ints) -> Floats:
+        return self.travel_spread * np.take(self.spread_by_priority, priority - 1, mode="clip")

@@ -201,7 +201,6 @@ def _with_traffic(study: Study, calls: Calls, hours: Ints, seed: tuple[int, ...]
 
 def traffic(study: Study, calls: Calls, rng: np.random.Generator) -> Floats:
     spread, speed = study.operations.travel_spread, np.array(study.operations.speed_by_hour)
-    by_priority = np.take(study.operations.spread_by_priority, calls.priority - 1, mode="clip")
-    luck = rng.lognormal(0, spread * by_priority) if spread else np.ones(len(calls))
+    luck = rng.lognormal(0, study.operations.spread_for(calls.priority)) if spread else 1.0
     speed = speed[calls.hour_of_week % 24] * study.operations.speed_for(calls.priority)
     return np.asarray(luck / speed, dtype=float)

@@ -180,7 +180,7 @@ def _with_diagonal(figure: go.Figure, values: pd.DataFrame) -> go.Figure:
 def edit_calibration(workspace: Workspace) -> None:
     study, given = workspace.study, workspace.sources.settings.calibration.given
     bullets([text for text in study.assumptions if "fitted" in text or "Today's" in text])
-    table = calibration_table(study.calibration)
+    table = calibration_table(study.calibration, study.unit_types)
     table["Your value"] = table["In use"].where(table["key"].isin(list(given)))
     key = f"calibration-{id(workspace)}-{workspace.version}"
     with st.form(key, border=False):

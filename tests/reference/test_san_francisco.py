@@ -78,10 +78,7 @@ def test_the_model_reproduces_the_held_out_week(reference_study, name):
 
     figures = check.figures[check.figures["unit"] != "share"]
     assert (check.days, len(figures)) == ("14 Apr 2020 to 20 Apr 2020", 5)
-    ratios = (figures["simulated"] / figures["observed"]).set_axis(figures["figure"])
-    # Drives of all priorities share one spread, which is too wide for the slower one.
-    assert ratios.pop("Priority 2, 90th percentile") == pytest.approx(1, abs=0.12)
-    assert list(ratios) == pytest.approx([1] * 4, abs=0.1)
+    assert list(figures["simulated"]) == pytest.approx(list(figures["observed"]), rel=0.1)
     assert check.places.error_min < check.places.flat_error_min
 
 

@@ -56,4 +56,5 @@ def _even_traffic(study: Study, calls: Calls, repeats: int) -> Floats:
     calm = replace(study, operations=replace(study.operations, travel_spread=0))
     part = rng.permuted(np.tile(np.arange(repeats)[:, None], len(calls)), axis=0)
     luck = ndtri((part + rng.random(part.shape)) / repeats)
-    return np.asarray(traffic(calm, calls, rng) * np.exp(study.operations.travel_spread * luck))
+    spread = study.operations.spread_for(calls.priority)
+    return np.asarray(traffic(calm, calls, rng) * np.exp(spread * luck))
