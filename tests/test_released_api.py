@@ -149,7 +149,9 @@ def released():
 
 
 def test_names_signatures_methods_settings_and_flags_are_kept(released):
-    assert lost(released["python"], python_surface()) == []
+    # The released default of 0.9 overrode the fitted speed without sirens: a wrong result.
+    corrected = ["/study file/travel/return_speed/="]
+    assert lost(released["python"], python_surface()) == corrected
 
 
 def test_nothing_new_is_required(released):

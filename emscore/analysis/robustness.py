@@ -79,7 +79,7 @@ class Robustness:
         leader = min(range(len(self.names)), key=lambda index: cases[0][index].rank)
         name, total = self.names[leader], len(cases)
         if any(each.against_leader.low is None for case in cases for each in case):
-            return "So few days cannot tell a change of ranking from chance."
+            return "So few calls cannot tell a change of ranking from chance."
         if lost := [stress for stress, case in self.standings.items() if case[leader].behind]:
             return (
                 f"{name} leads as saved, but is clearly beaten in {len(lost)} of {total} cases: "

@@ -11,16 +11,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from emscore.assembly.known_drives import known_drives
+from emscore.assembly.known_drives import known_drives, recorded_drives
 from emscore.assembly.notes import Notes
 from emscore.assembly.speeds import FEWEST_DRIVES, Drives, fit_speeds
 from emscore.assembly.unit_jobs import of_first_units
 from emscore.assembly.unit_types import TypeLog
 from emscore.io.settings import CalibrationValues, StudySettings
-from emscore.model.arrays import Floats, Ints
+from emscore.model.arrays import Ints
 from emscore.model.calibration import TIME_OF_DAY_BY_HOUR, TIMES_OF_DAY, Calibration
 from emscore.model.errors import counted
-from emscore.model.log import Log
 from emscore.model.operations import USUAL_RETURN_SPEED
 from emscore.model.progress import Progress
 from emscore.model.study import Study
@@ -213,7 +212,7 @@ class _Fit:
             >= log.training_calls.day[-_MOST_CALLS:].min(initial=log.first_test_day)
         ]
         self._rows = np.flatnonzero(np.isin(day, self._days))
-        recorded_min = _recorded_drives(log)[self._rows]
+        recorded_min = recorded_drives(log)[self._rows]
         first = of_first_units(jobs, len(day)).iloc[self._rows]
         self._base = first["base"].fillna(-1).to_numpy(dtype=np.int64)
         at_station = (self._base >= 0) & ~(first["idle_min"] < _BACK_AT_STATION_MIN).to_numpy()
@@ -295,15 +294,3 @@ class _Fit:
             if np.isfinite(gaps).sum() >= FEWEST_DRIVES
             else 0.0
         )
-
-
-def _recorded_drives(log: Log) -> Floats:
-    """From leaving to arrival; in a log that lacks the first, after the stated turnout."""
-    calls, observed = log.calls, log.observed_min
-    ways = (
-        observed["en_route"],
-        observed["dispatched"] - calls.turnout_min,
-        observed["received"] - calls.handling_min - calls.turnout_min,
-    )
-    most = max(np.isfinite(each).sum() for each in ways)
-    return next(each for each in ways if np.isfinite(each).sum() >= most / 2)

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 
 from emscore.assembly.unit_types import TypeLog
+from emscore.model.arrays import Floats
+from emscore.model.log import Log
 from emscore.model.study import Study
 from emscore.travel.local import LocalDrives
 
@@ -28,14 +30,15 @@ def known_drives(study: Study, part: TypeLog) -> LocalDrives | None:
     )
     back_min = region.minutes[np.roll(ended_at[call], 1), origin] / operations.return_speed
     is_known = (base >= 0) & (jobs["idle_min"] > _SLOW_RETURN * back_min + _SETTLING_MIN)
-    is_known &= (jobs["drive_min"] > _SHORTEST_MIN) & (calls.day[call] < part.log.first_test_day)
+    drive_min = pd.Series(recorded_drives(part.log)[call]).where(jobs["is_first"])
+    is_known &= (drive_min > _SHORTEST_MIN) & (calls.day[call] < part.log.first_test_day)
     is_known &= region.minutes[origin, zone] > 0
     if len(rows := np.flatnonzero(is_known)) < _FEWEST_DRIVES:
         return None
     call, origin, zone = call[rows], origin[rows], zone[rows]
     speed = operations.speed_for(calls.priority[call])
     speed *= np.take(operations.speed_by_hour, calls.hour_of_week[call] % 24)
-    recorded = np.log(jobs["drive_min"].iloc[rows] * speed)
+    recorded = np.log(drive_min.iloc[rows] * speed)
     ratio = recorded - np.log(region.minutes[origin, zone])
     by_unit = ratio.groupby(jobs["unit"]).transform(_scatter)
     fits = (by_unit <= _MOST_UNIT_SCATTER * by_unit.quantile(0.25)).to_numpy()
@@ -43,6 +46,18 @@ def known_drives(study: Study, part: TypeLog) -> LocalDrives | None:
         return None
     tamed = ratio[fits].clip(-_WILDEST, _WILDEST).to_numpy()
     return LocalDrives.of(region, origin[fits], zone[fits], tamed)
+
+
+def recorded_drives(log: Log) -> Floats:
+    """From leaving to arrival; in a log that lacks the first, after the stated turnout."""
+    calls, observed = log.calls, log.observed_min
+    ways = (
+        observed["en_route"],
+        observed["dispatched"] - calls.turnout_min,
+        observed["received"] - calls.handling_min - calls.turnout_min,
+    )
+    most = max(np.isfinite(each).sum() for each in ways)
+    return next(each for each in ways if np.isfinite(each).sum() >= most / 2)
 
 
 def _home_bases(study: Study, jobs: pd.DataFrame) -> pd.Series:

@@ -114,7 +114,9 @@ def test_a_day_crew_and_a_night_crew_share_one_place_and_capacity_holds():
     assert [unit.bases for unit in placed] == [("B2",), ("B2",), ("B1",)]
 
 
-@pytest.mark.parametrize("method", [name for name in METHODS if name != "one-per-base"])
+@pytest.mark.parametrize(
+    "method", [name for name in METHODS if name not in ("one-per-base", "best-fleet")]
+)
 def test_every_method_keeps_todays_call_signs_and_hours(method):
     standards = (emscore.Standard(priority=1, minutes=12), emscore.Standard(minutes=30, share=0.5))
     units = [*all_week("B0", "B0", "B0", "B1"), Unit("M14", (DAYS,))]

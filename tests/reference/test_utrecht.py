@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -82,3 +84,19 @@ def test_four_reserved_units_lift_priority_1_and_keep_the_other_standards(refere
     first, *others = emscore.simulate(study, plan, days=3640).standards
     assert first.achieved.value >= 0.885
     assert [each.verdict for each in others] == ["met", "met"]
+
+
+def test_without_positions_moving_units_gain_no_ground(reference, reference_study):
+    study = reference_study("utrecht/study.toml")
+    region = replace(
+        study.region, zones=replace(study.region.zones), xy_m=study.region.xy_m * np.nan
+    )
+    plan = emscore.solve(study, "dynamic-mexclp", units=19, busy_fraction=0.3).plan
+    rule = replace(plan.redeployment, extra_moves="both", min_move_gain=0.005)
+
+    placed, unplaced = (
+        1 - emscore.simulate(each, replace(plan, redeployment=rule), days=1456).on_time.value
+        for each in (study, replace(study, region=region))
+    )
+
+    assert unplaced == pytest.approx(placed, rel=0.07)

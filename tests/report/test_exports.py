@@ -20,7 +20,7 @@ from tests.report.reading import HOSTILE, Report, two_towns, with_hostile_names
 
 def test_the_tables_hold_the_engines_numbers_and_no_formula():
     study, scenario = with_hostile_names(two_towns()), Scenario("=A1", plan_of(2, 1))
-    comparison = emscore.compare(study, [study.current, scenario])
+    comparison = emscore.compare(study, [study.current, scenario], expected=True)
     findings = Report(study, scenario).findings
 
     files = zipfile.ZipFile(io.BytesIO(exports.archive(findings)))

@@ -1,5 +1,6 @@
 """What the report says, against the engine and against cases whose answer is plain."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -198,7 +199,10 @@ def test_moves_and_workload_go_by_call_sign():
     move = "Move <M14>, Mon-Fri 09:00 to 17:00, from Base 0 to Base 1."
     tables, shares = (
         exports.tables(report.findings),
-        [emscore.simulate(study, each).workload()["busy_share"][2] for each in (today, plan)],
+        [
+            emscore.simulate(study, each, expected=True).workload()["busy_share"][2]
+            for each in (today, plan)
+        ],
     )
     assert report.text("moves").endswith(move)
     assert "{:.0%} → {:.0%}".format(*shares) in report.text("workload").partition("<M14>")[2][:12]
@@ -275,3 +279,33 @@ def test_zones_without_positions_have_no_map_and_no_log_has_no_report():
     assert "no positions" in Report(replace(study, region=region), SPLIT).text("maps")
     with pytest.raises(emscore.InputError, match="needs an incident log"):
         Report(make_study(region))
+
+
+def test_a_gain_that_calls_with_no_standard_pay_for_is_a_trade_off():
+    alternate = np.arange(48 * 60) % 2
+    study = two_towns(today=(1, 3), zone=alternate, priority=1 + alternate)
+    study = replace(study, standards=study.standards[:1])
+
+    report = Report(study, Scenario("Westward", plan_of(4, 0)))
+
+    assert "trade-off" in report.sentence
+    assert "worse on “Priority 2: 90th percentile”" in report.sentence
+    assert "Priority 2 waits longer" in report.text("summary")
+
+
+def test_a_recommendation_states_its_cost_to_crews():
+    summary = Report(two_towns(), SPLIT).text("summary")
+
+    assert re.search(r"Adopt .* driving back to a base goes from \d+ to \d+ min", summary)
+    assert "for the busiest crew it goes from" in summary
+
+
+def test_a_new_base_gets_no_credit_for_what_todays_can_give():
+    study = two_towns(today=(3, 0))
+    next_door = Site("N", "Next door", *study.region.lat_lon[1])
+    plan = Plan.from_units({"B0": 2, "N": 1})
+
+    report = Report(study, Scenario("Build", plan, Conditions(new_sites=(next_door,))))
+
+    assert report.findings.options[0].difference.on_time.low > 0
+    assert report.sentence.startswith("“Build” is not recommended: its new bases add no clear gain")

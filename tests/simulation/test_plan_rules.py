@@ -194,9 +194,11 @@ def test_the_cost_to_crews_on_paper():
     study = make_study(LINE, make_calls([0, 1430], zone=[0, 2]), return_speed=1.0)
     plan = replace(plan_of(1), redeployment=ON_THE_LINE)
 
-    figures = crew_figures(emscore.simulate(study, plan, replay=True))._asdict()
+    figures = crew_figures(emscore.simulate(study, plan, replay=True))
 
-    assert figures == pytest.approx({"driving_min": 10, "moves": 0.5, "away_min": 710}, abs=0.01)
+    assert (figures.driving_min, figures.moves, figures.away_min) == pytest.approx(
+        (10, 0.5, 710), abs=0.01
+    )
 
 
 def test_activities_leave_no_gap_and_no_jump():

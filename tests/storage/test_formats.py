@@ -113,7 +113,12 @@ def test_a_released_data_folder_opens_whole_and_outlives_the_next_save(home, mon
         for start, stored in expected["what_if"].items():
             edits = workspace.what_if[workspace.scenarios[start].scenario]
             assert [(e.text, plain(e.draft.plan), plain(e.draft.conditions)) for e in edits] == [
-                (each["text"], in_counts(each["plan"]), each["conditions"]) for each in stored
+                (
+                    each["text"],
+                    in_counts(each["plan"]),
+                    plain(emscore.Conditions()) | each["conditions"],
+                )
+                for each in stored
             ]
         workspace.save(name, NAMED.plan)
         workspace.keep()

@@ -25,6 +25,8 @@ def assert_same(first, second, where="study"):
         for field in fields(first):
             name = field.name
             assert_same(getattr(first, name), getattr(second, name), f"{where}.{name}")
+    elif isinstance(first, pd.DataFrame):
+        pd.testing.assert_frame_equal(first, second, obj=where)
     else:
         np.testing.assert_equal(first, second, err_msg=where)
 

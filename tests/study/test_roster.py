@@ -186,7 +186,7 @@ def test_the_jobs_are_kept_also_when_todays_plan_is_given(tmp_path, log):
     jobs = result.study.log.jobs.sort_values("start_min", kind="stable")
     minutes = (log["dispatched"] - pd.Timestamp("2024-01-01")).dt.total_seconds() / 60
     assert result.study.inference is None
-    assert list(jobs) == ["call_sign", "start_min", "end_min"]
+    assert sorted(jobs["call_sign"]) == sorted(log["unit"])
     np.testing.assert_allclose(jobs["start_min"], np.sort(minutes), atol=1e-4)
     assert jobs["call_sign"][jobs["end_min"].isna()].tolist() == [log["unit"][0]]
 

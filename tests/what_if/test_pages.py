@@ -7,11 +7,14 @@ import pytest
 
 import emscore
 from emscore import Conditions, Plan, Scenario
+from emscore.io.files import File
 from emscore.model.presets import PRESETS
 from emscore.simulation import warming
 from emscore.simulation.kernel.loop import play
+from emscore.storage.archive import unpack
 from emscore.ui.what_if import clicks
 from emscore.ui.what_if.edits import Edits, edits_of
+from emscore.workspace.workspace import Workspace
 from tests.builders import plan_of, random_study, with_bases
 from tests.files import BASES, csv_file, incidents, write_study
 from tests.ui.conftest import start_server  # noqa: F401
@@ -80,7 +83,9 @@ def test_a_saved_scenario_is_the_start_of_further_changes(workspace):
         field(tab.app.number_input, "Turnout, change (min)").set_value(minutes)
         tab.settle()
     slower = Conditions(new_sites=(site,), speed_factor=0.9, extra_turnout_min=3)
-    comparison = emscore.compare(study, [start.scenario, Scenario("This scenario", plan, slower)])
+    comparison = emscore.compare(
+        study, [start.scenario, Scenario("This scenario", plan, slower)], expected=True
+    )
     assert heading(tab) == comparison.differences[0].sentence
     assert [each.text for each in edits_of(workspace, start.scenario).changes] == ["Turnout +3 min"]
 
@@ -164,3 +169,34 @@ def test_a_wait_for_the_compiler_is_explained_once():
         assert told == []
         assert [numba.njit(lambda: 1)(), numba.njit(lambda: 2)()] == [1, 2]
     assert told == [warming.MESSAGE]
+
+
+def test_each_way_of_working_is_a_lever(workspace):
+    tab = Tab().go("what_if")
+
+    field(tab.app.number_input, "Meal break (min)").set_value(240.0)
+    tab.settle()
+    field(tab.app.number_input, "Hold priority 2 while this many or fewer are free").set_value(1)
+    tab.settle()
+    next(each for each in tab.app.checkbox if "diverted" in each.label).check()
+    tab.settle()
+
+    edits = edits_of(workspace, workspace.study.current)
+    assert edits.draft.conditions == Conditions(break_min=240, hold=((2, 1),), divert=True)
+    assert "fewer calls a year" in heading(tab)
+    workspace.save("Stretched", edits.draft.plan, conditions=edits.draft.conditions)
+    restored = Workspace.restored(unpack(File("saved.emscore", workspace.packed())))
+    assert restored.saved["Stretched"].scenario.conditions == edits.draft.conditions
+
+
+def test_the_ways_of_working_are_edited_on_the_data_page(workspace):
+    workspace.choices["data section"] = "Ways of working"
+    tab = Tab().go("data")
+
+    field(tab.app.number_input, "Meal break (min)").set_value(30.0)
+    field(tab.app.number_input, "Speed back to base, as a share of that with sirens").set_value(0.6)
+    tab.press("Save the ways of working")
+    tab.press("Save the types")
+
+    operations = workspace.study.operations
+    assert (operations.break_min, operations.return_speed, operations.hold) == (30, 0.6, ())

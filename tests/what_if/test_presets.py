@@ -15,7 +15,10 @@ def labels(preset):
 
 def test_the_presets_say_what_the_standards_say():
     assert labels(FRACTILE) == ["All calls: 90% within 8:59 min"]
-    assert labels(NFPA) == [f"All calls: 90% within {each} min of leaving" for each in (4, 8)]
+    assert labels(NFPA) == [
+        "All calls, first unit: 90% within 4 min of leaving",
+        "All calls, first Advanced: 90% within 8 min of leaving",
+    ]
     assert labels(DUTCH) == ["Priority 1: 95% within 15 min"]
     assert labels(ENGLAND) == [
         "Priority 1: mean within 7 min",
