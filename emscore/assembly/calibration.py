@@ -4,15 +4,17 @@ A log seldom says where a unit set out from. Today's plan is then simulated on t
 its units' drives stand in; as those depend on the speeds, the fit is repeated a few times.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from emscore.assembly.known_drives import known_drives, recorded_drives
+from emscore.assembly.known_drives import recorded_drives
 from emscore.assembly.notes import Notes
+from emscore.assembly.routes import with_routes
 from emscore.assembly.speeds import FEWEST_DRIVES, Drives, fit_speeds
 from emscore.assembly.unit_jobs import of_first_units
 from emscore.assembly.unit_types import TypeLog
@@ -74,40 +76,8 @@ def calibrated(
             "bases. Clear return_speed, on the Data page or under [travel], to use the log's."
         )
     study = _with_values(study, values, return_speed)
-    if chosen.fitted is not None:
-        return _with_local_drives(study, parts[0], asdict(values), notes)
-    return _with_local_drives(study, parts[0], chosen.given, notes)
-
-
-def _with_local_drives(study: Study, part: TypeLog, held: Mapping[str, Any], notes: Notes) -> Study:
-    """Correct each route by the drives along it and near it, where their starts are known."""
-    drives = known_drives(study, part) if held.get("local") != 0 else None
-    if drives is None or not (scale := held.get("local") or drives.likeliest_scale()):
-        return study
-    factor, doubt = drives.learnt(scale)
-    before, calls = study.region, part.log.training_calls
-    region = replace(before, minutes=before.minutes * factor, doubt=doubt)
-    carried = calls.zone[calls.transported], calls.hospital[calls.transported]
-    longer_min = region.transport_minutes(*carried) - before.transport_minutes(*carried)
-    delay_min = before.transport_delay_min and before.transport_delay_min - longer_min.mean()
-    fitted = {"spread": round(drives.spread, 2), "transport_delay_min": round(float(delay_min), 2)}
-    changes: dict[str, Any] = {name: held.get(name, value) for name, value in fitted.items()}
-    changes["spread_by_priority"] = held.get("spread_by_priority", (1.0,))
-    values = replace(study.calibration, local=scale, **changes)
-    notes.assumptions.append(
-        "Some routes are clearly slower or faster than modelled, so each is fitted to the drives "
-        "from a base along it and near it."
-    )
-    return replace(
-        study,
-        region=replace(region, transport_delay_min=values.transport_delay_min),
-        operations=replace(
-            study.operations,
-            travel_spread=values.spread,
-            spread_by_priority=values.spread_by_priority,
-        ),
-        calibration=values,
-    )
+    held = chosen.given if chosen.fitted is None else asdict(values)
+    return with_routes(study, parts[0], held, fit.excess, notes)
 
 
 def _with_types(
@@ -155,6 +125,7 @@ def calibration_table(values: Calibration, types: Sequence[UnitType] = ()) -> pd
         ],
         "transport_delay_min": ["Minutes added to a drive to hospital"],
         "local": ["Differences between routes (0 leaves them as modelled)"],
+        "caution": ["Slowing of routes that are seldom driven"],
         "speed_by_type": [f"{name}: speed to a scene" for name in names],
         "delay_by_type": [f"{name}: minutes added to a drive to a scene" for name in names],
     }
@@ -273,13 +244,28 @@ class _Fit:
             time_of_day=TIME_OF_DAY_BY_HOUR[calls.hour_of_week[used] % 24],
         )
 
+    def excess(self, study: Study) -> float:
+        """The log of the mean simulated drive over the mean recorded one, on this study's roads."""
+        operations = replace(study.operations, drives_by_type=())
+        services = self._services(replace(self._study, region=study.region, operations=operations))
+        used = (self._recorded_min >= 0) & (services["unit"] != NONE)
+        if used.sum() < FEWEST_DRIVES:
+            return 0.0
+        both = np.array([services["drive_min"][used], self._recorded_min[used]])
+        # A button that was pressed late must not count in full.
+        simulated, recorded = both.clip(max=2 * np.quantile(both[1], 0.9)).mean(axis=1)
+        return float(np.log(simulated / recorded))
+
     def _simulated_origins(self, values: Calibration) -> Ints:
-        study = _with_values(self._study, values, self._return_speed)
+        services = self._services(_with_values(self._study, values, self._return_speed))
+        return np.where(services["unit"] == NONE, NONE, services["origin"])
+
+    def _services(self, study: Study) -> NDArray[np.void]:
         # Not the seed of any reported result.
         trial = recorded_trial(study, self._days, 1, "")
         outcome = Evaluator(study, trial).run(study.current.plan)
-        services = outcome.services[np.isin(outcome.calls.day, self._days)]
-        return np.where(services["unit"] == NONE, NONE, services["origin"])
+        services: NDArray[np.void] = outcome.services[np.isin(outcome.calls.day, self._days)]
+        return services
 
     def transport_delay_min(self, values: Calibration) -> float:
         """The mean, as it is the time on task that matters here."""

@@ -31,6 +31,8 @@ class Calibration:
     """What a transport takes beyond the drive to the hospital with sirens."""
     local: float = 0.0
     """How much routes differ from the modelled minutes, which `travel.local` then corrects."""
+    caution: float = 0.0
+    """How much it slows the routes that are seldom driven."""
     speed_by_type: tuple[float, ...] = ()
     delay_by_type: tuple[float, ...] = ()
     """With several types of unit, each one's own `speed` and `delay_min` to a scene."""

@@ -46,4 +46,5 @@ class Operations:
         return np.take(self.speed_by_priority, priority - 1, mode="clip").astype(float)
 
     def spread_for(self, priority: Ints) -> Floats:
-        return self.travel_spread * np.take(self.spread_by_priority, priority - 1, mode="clip")
+        factor = np.take(self.spread_by_priority, priority - 1, mode="clip")
+        return np.asarray(self.travel_spread * factor, dtype=float)

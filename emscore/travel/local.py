@@ -42,6 +42,18 @@ class Pairs(NamedTuple):
         return Pairs._make(column[:count] for column in self)
 
 
+class Learnt(NamedTuple):
+    mean: Floats
+    """[node, node]: of r. `variance` is alike."""
+    variance: Floats
+    doubt: DriveDoubt
+
+    def factor(self, caution: float) -> Floats:
+        """Caution slows a route the more, the less is known of it."""
+        factor: Floats = np.exp(self.mean + caution * self.variance)
+        return factor
+
+
 @dataclass(frozen=True, eq=False)
 class LocalDrives:
     region: Region
@@ -87,8 +99,7 @@ class LocalDrives:
         best = max(SCALES, key=likelihood)
         return best if likelihood(best) > likelihood(0) + _CLEAR_GAIN else 0.0
 
-    def learnt(self, scale: float) -> tuple[Floats, DriveDoubt]:
-        """The factor on each of the region's drives, and draws of what it may still be off by."""
+    def learnt(self, scale: float) -> Learnt:
         pairs, region, rng = self.pairs, self.region, np.random.default_rng(0)
         overall, local = self._covariances(pairs)
         factor = cho_factor(overall + scale**2 * local + np.diag(pairs.variance))
@@ -121,9 +132,16 @@ class LocalDrives:
             seen = rng.normal(
                 prior[np.searchsorted(origins, pairs.origin), pairs.zone], np.sqrt(pairs.variance)
             )
-            doubts.append((prior - expected(seen, origins))[:, : len(region.zones)])
-        doubt = DriveDoubt(np.array(doubts), self.apart[:, origins].argmin(axis=1))
-        return np.exp(expected(pairs.mean, nodes)), doubt
+            doubts.append(prior - expected(seen, origins))
+        nearest = self.apart[:, origins].argmin(axis=1)
+        # Away from a base, what is known of its routes fades.
+        known = route[nodes, origins[nearest], None] ** 2
+        unknown = scale**2 * (1 + 2 * self._weight_and_length(nodes[:, None], nodes)[0] ** 2)
+        return Learnt(
+            expected(pairs.mean, nodes),
+            known * np.square(doubts).mean(axis=0)[nearest] + (1 - known) * unknown,
+            DriveDoubt(np.array(doubts)[:, :, : len(region.zones)], nearest),
+        )
 
     def _weight_and_length(self, origin: Ints, node: Ints) -> tuple[Floats, Floats]:
         """w and log m, for drives that are not far shorter or longer than the typical one."""

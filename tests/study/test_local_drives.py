@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import emscore
+from emscore.assembly.known_drives import recorded_drives
 from emscore.assembly.study import Sources, assemble
 from emscore.travel.local import LocalDrives
 from tests.builders import random_region
@@ -38,6 +39,20 @@ def test_routes_are_learnt_from_the_drives_along_them(folder):
     assert error_of_drives(learnt) < 0.9 * error_of_drives(modelled)
 
 
+def test_simulated_drives_are_as_long_as_the_recorded_ones(tmp_path):
+    sources = Sources.at(service(4, "stretched", SMALL).write(tmp_path))
+    rash = sources.edited({"calibration": {"caution": 0}})
+
+    def excess(study):
+        held_out = study.log.calls.day >= study.log.first_test_day
+        simulated = emscore.simulate(study, replay=True).calls["drive_min"].mean()
+        return simulated / recorded_drives(study.log)[held_out].mean() - 1
+
+    fitted, without = (excess(assemble(s, s.import_log()).study) for s in (sources, rash))
+
+    assert without < -0.03 < fitted < 0.03
+
+
 def test_a_saved_study_has_the_same_routes(folder):
     emscore.save_study(folder / "study.toml", folder / "saved.emscore")
 
@@ -64,7 +79,8 @@ def test_drives_that_differ_by_chance_alone_change_nothing():
 def test_a_slow_base_is_found_and_one_with_no_drives_stays_in_doubt():
     drives = drives_with(lambda region, origin: 0.4 * (origin == region.base_nodes[0]))
 
-    factor, doubt = drives.learnt(drives.likeliest_scale())
+    learnt = drives.learnt(drives.likeliest_scale())
+    factor, doubt = learnt.factor(0), learnt.doubt
 
     by_base = np.log(factor[drives.region.base_nodes, :60]).mean(axis=1)
     assert by_base[:5] == pytest.approx([0.4, 0, 0, 0, 0], abs=0.04)

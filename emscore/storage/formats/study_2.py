@@ -31,6 +31,7 @@ class Travel(study_1.Travel):
 class CalibrationValues(study_1.CalibrationValues):
     spread_by_priority: tuple[float, ...] | None = None
     local: float | None = None
+    caution: float | None = None
     speed_by_type: tuple[float, ...] | None = None
     delay_by_type: tuple[float, ...] | None = None
 
