@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from emscore.assembly.known_drives import recorded_drives
 from emscore.assembly.notes import Notes
 from emscore.assembly.routes import with_routes
-from emscore.assembly.speeds import FEWEST_DRIVES, Drives, fit_speeds
+from emscore.assembly.speeds import FEWEST_DRIVES, Drives, corrected_priority_speeds, fit_speeds
 from emscore.assembly.unit_jobs import of_first_units
 from emscore.assembly.unit_types import TypeLog
 from emscore.io.settings import CalibrationValues, StudySettings
@@ -58,8 +58,30 @@ def calibrated(
         if len(parts) > 1:
             values = _with_types(study, parts, values, return_speed, progress)
         values = Calibration(**_rounded(values) | chosen.given)
+    held = chosen.given if chosen.fitted is None else asdict(values)
+
+    def routed(values: Calibration) -> Study:
+        return with_routes(_with_values(study, values, return_speed), parts[0], held, fit.replayed)
+
+    result = routed(values)
+    if result.calibration.local and "speed_by_priority" not in held:
+        # Priorities drive different routes, so the routes' errors were part of their speeds.
+        speeds = corrected_priority_speeds(fit.replayed(result), values.speed_by_priority)
+        result = routed(replace(values, speed_by_priority=speeds)) if speeds else result
     notes.assumptions.append(fit.account)
-    if not 1 / _DOUBTFUL_SPEED < values.speed < _DOUBTFUL_SPEED and "speed" not in chosen.given:
+    _explain(result.calibration, chosen.given, return_speed, notes)
+    return result
+
+
+def _explain(
+    values: Calibration, given: Collection[str], return_speed: float | None, notes: Notes
+) -> None:
+    if values.local:
+        notes.assumptions.append(
+            "Some routes are clearly slower or faster than modelled, so each is fitted to the "
+            "drives from a base along it and near it."
+        )
+    if not 1 / _DOUBTFUL_SPEED < values.speed < _DOUBTFUL_SPEED and "speed" not in given:
         notes.warnings.append(
             f"To match the log, driving had to be made {values.speed:.1f} times as fast as "
             "modelled. Check the bases, today's plan and the log's time columns."
@@ -75,9 +97,6 @@ def calibrated(
             f"shows {values.speed_without_sirens:.2f} without them. That flatters moves between "
             "bases. Clear return_speed, on the Data page or under [travel], to use the log's."
         )
-    study = _with_values(study, values, return_speed)
-    held = chosen.given if chosen.fitted is None else asdict(values)
-    return with_routes(study, parts[0], held, fit.excess, notes)
 
 
 def _with_types(
@@ -244,17 +263,14 @@ class _Fit:
             time_of_day=TIME_OF_DAY_BY_HOUR[calls.hour_of_week[used] % 24],
         )
 
-    def excess(self, study: Study) -> float:
-        """The log of the mean simulated drive over the mean recorded one, on this study's roads."""
+    def replayed(self, study: Study) -> Drives:
+        """The recorded drives, beside the same calls' simulated ones on this study's roads."""
         operations = replace(study.operations, drives_by_type=())
         services = self._services(replace(self._study, region=study.region, operations=operations))
         used = (self._recorded_min >= 0) & (services["unit"] != NONE)
-        if used.sum() < FEWEST_DRIVES:
-            return 0.0
-        both = np.array([services["drive_min"][used], self._recorded_min[used]])
-        # A button that was pressed late must not count in full.
-        simulated, recorded = both.clip(max=2 * np.quantile(both[1], 0.9)).mean(axis=1)
-        return float(np.log(simulated / recorded))
+        calls, minutes = self._log.calls.select(self._rows[used]), services["drive_min"][used]
+        time_of_day = TIME_OF_DAY_BY_HOUR[calls.hour_of_week % 24]
+        return Drives(self._recorded_min[used], minutes, minutes, calls.priority, time_of_day)
 
     def _simulated_origins(self, values: Calibration) -> Ints:
         services = self._services(_with_values(self._study, values, self._return_speed))

@@ -33,6 +33,9 @@ def known_drives(study: Study, part: TypeLog) -> LocalDrives | None:
     drive_min = pd.Series(recorded_drives(part.log)[call]).where(jobs["is_first"])
     is_known &= (drive_min > _SHORTEST_MIN) & (calls.day[call] < part.log.first_test_day)
     is_known &= region.minutes[origin, zone] > 0
+    if operations.divert and (calls.priority > 1).mean() > 0.5:
+        # The log does not show which of these units were on their way to another call.
+        is_known &= calls.priority[call] > 1
     if len(rows := np.flatnonzero(is_known)) < _FEWEST_DRIVES:
         return None
     call, origin, zone = call[rows], origin[rows], zone[rows]

@@ -7,21 +7,18 @@ from typing import Any
 import numpy as np
 
 from emscore.assembly.known_drives import known_drives
-from emscore.assembly.notes import Notes
+from emscore.assembly.speeds import Drives
 from emscore.assembly.unit_types import TypeLog
+from emscore.model.calibration import Calibration
 from emscore.model.study import Study
 
-_MOST_CAUTION = 2.0
+_CAUTIONS = (-0.5, 0.5, 2.0)
 
 
 def with_routes(
-    study: Study,
-    part: TypeLog,
-    held: Mapping[str, Any],
-    excess: Callable[[Study], float],
-    notes: Notes,
+    study: Study, part: TypeLog, held: Mapping[str, Any], replayed: Callable[[Study], Drives]
 ) -> Study:
-    """`study` has the overall fit. `excess` is above 0 where simulated drives are too long."""
+    """`study` has the overall fit, and the values in `held` stay as they are."""
     drives = known_drives(study, part) if held.get("local") != 0 else None
     if drives is None or not (scale := held.get("local") or drives.likeliest_scale()):
         return study
@@ -51,13 +48,9 @@ def with_routes(
             calibration=values,
         )
 
-    notes.assumptions.append(
-        "Some routes are clearly slower or faster than modelled, so each is fitted to the drives "
-        "from a base along it and near it."
-    )
     if "caution" in held:
         return corrected(held["caution"])
-    # Dispatchers pick the fast routes, so those that are seen can flatter the rest.
-    cautions = (0.0, _MOST_CAUTION)
-    excesses = np.maximum.accumulate([excess(corrected(each)) for each in cautions])
-    return corrected(round(float(np.interp(0, excesses, cautions)), 2))
+    # The routes that are seen from a base may flatter the rest, or the other way round.
+    paces = [replayed(corrected(each)).pace(Calibration())[0] for each in _CAUTIONS]
+    caution = np.interp(0, np.maximum.accumulate(np.negative(paces)), _CAUTIONS)
+    return corrected(round(float(caution), 2))

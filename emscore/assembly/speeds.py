@@ -52,6 +52,16 @@ class Drives:
         spread = values.spread * np.take(values.spread_by_priority, self.priority - 1, mode="clip")
         return np.asarray(minutes * np.exp(spread * self.luck), dtype=float)
 
+    def pace(self, values: Calibration, rows: Ints | None = None) -> tuple[float, float]:
+        """The log of recorded over predicted minutes, and its standard error."""
+        rows = np.arange(len(self.priority)) if rows is None else rows
+        recorded, modelled = (
+            np.log(np.quantile(each[rows], _QUANTILES) + 0.1)
+            for each in (self.recorded_min, self.predicted_min(values))
+        )
+        sigma = (recorded[-1] - recorded[1]) / 1.28
+        return float((recorded - modelled).mean()), float(sigma * np.sqrt(2 / len(rows)))
+
 
 def fit_speeds(drives: Drives, start: Calibration, held: Collection[str]) -> Calibration:
     """One round from `start`, in which the values named in `held` stay as they are."""
@@ -68,6 +78,13 @@ def fit_speeds(drives: Drives, start: Calibration, held: Collection[str]) -> Cal
         return _with_shape(drives, values, held)
     values = _with_shape(drives, replace(values, spread_by_priority=(1.0,)), held)
     return replace(values, spread_by_priority=_priority_spreads(drives, values))
+
+
+def corrected_priority_speeds(replayed: Drives, speeds: tuple[float, ...]) -> tuple[float, ...]:
+    """`replayed` has drives that were simulated with these speeds. Empty if they will do."""
+    factors = _group_speeds(replayed, Calibration(), replayed.priority - 1, len(speeds))
+    corrected = np.round(speeds * factors / factors[0], 2)
+    return tuple(corrected.tolist()) if (factors != 1).any() else ()
 
 
 def _with_shape(drives: Drives, values: Calibration, held: Collection[str]) -> Calibration:
@@ -121,22 +138,11 @@ def _priority_spreads(drives: Drives, values: Calibration) -> tuple[float, ...]:
 
 def _group_speeds(drives: Drives, values: Calibration, group: Ints, groups: int) -> Floats:
     """Each group's speed against that of all drives; all 1 unless some group clearly differs."""
-    predicted = drives.predicted_min(values)
-
-    def pace(rows: Ints) -> tuple[float, float]:
-        """The log of recorded over predicted minutes, and its standard error."""
-        recorded, modelled = (
-            np.log(np.quantile(each[rows], _QUANTILES) + 0.1)
-            for each in (drives.recorded_min, predicted)
-        )
-        sigma = (recorded[-1] - recorded[1]) / 1.28
-        return float((recorded - modelled).mean()), float(sigma * np.sqrt(2 / len(rows)))
-
-    overall, _ = pace(np.arange(len(group)))
+    overall, _ = drives.pace(values)
     gaps, is_clear = np.zeros(groups), False
     for index in range(groups):
         if len(rows := np.flatnonzero(group == index)) >= FEWEST_DRIVES:
-            own, error = pace(rows)
+            own, error = drives.pace(values, rows)
             gaps[index] = own - overall
             is_clear |= abs(own - overall) > max(_LEAST_DIFFERENCE, _STANDARD_ERRORS * error)
     return np.exp(-gaps * is_clear).clip(1 / 3, 3)

@@ -73,7 +73,7 @@ class CalibrationValues(Section):
     spread_by_priority: tuple[Speed, ...] | None = Field(default=None, min_length=1)
     transport_delay_min: float | None = Field(default=None, ge=-120, le=240)
     local: float | None = Field(default=None, ge=0, le=1)
-    caution: float | None = Field(default=None, ge=0, le=5)
+    caution: float | None = Field(default=None, ge=-1, le=5)
     speed_by_type: tuple[Speed, ...] | None = None
     delay_by_type: tuple[Annotated[float, Field(ge=0, le=60)], ...] | None = None
 

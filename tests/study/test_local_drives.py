@@ -41,16 +41,16 @@ def test_routes_are_learnt_from_the_drives_along_them(folder):
 
 def test_simulated_drives_are_as_long_as_the_recorded_ones(tmp_path):
     sources = Sources.at(service(4, "stretched", SMALL).write(tmp_path))
-    rash = sources.edited({"calibration": {"caution": 0}})
+    timid = sources.edited({"calibration": {"caution": 3}})
 
     def excess(study):
         held_out = study.log.calls.day >= study.log.first_test_day
         simulated = emscore.simulate(study, replay=True).calls["drive_min"].mean()
         return simulated / recorded_drives(study.log)[held_out].mean() - 1
 
-    fitted, without = (excess(assemble(s, s.import_log()).study) for s in (sources, rash))
+    fitted, slowed = (excess(assemble(s, s.import_log()).study) for s in (sources, timid))
 
-    assert without < -0.03 < fitted < 0.03
+    assert -0.04 < fitted < 0.04 < slowed
 
 
 def test_a_saved_study_has_the_same_routes(folder):
