@@ -45,11 +45,22 @@ def test_one_misplaced_unit_is_named_with_its_true_base(made_study):
     assert list(check.units["works_around"]) == [""] * len(others) + [last.bases[0]]
 
 
+def without_drives(study):
+    return replace(study, log=replace(study.log, jobs=study.log.jobs.assign(drive_min=np.nan)))
+
+
+def test_only_drives_confirm_where_units_wait(made_study):
+    studies = made_study("plain"), without_drives(made_study("plain"))
+
+    checks = [check_model(study) for study in studies]
+
+    confirmed = [any(each.topic == "places" for each in check.details) for check in checks]
+    assert ([check.grade for check in checks], confirmed) == (["good", "good"], [True, False])
+
+
 @pytest.mark.parametrize("has_drives", [True, False])
 def test_half_the_units_misplaced_is_poor(made_study, has_drives):
-    study = made_study("stretched")
-    if not has_drives:
-        study = replace(study, log=replace(study.log, jobs=study.log.jobs.assign(drive_min=np.nan)))
+    study = made_study("stretched") if has_drives else without_drives(made_study("stretched"))
     true = study.current.plan.roster
 
     check = check_model(

@@ -58,7 +58,9 @@ class UnitCheck:
         listed = set(jobs.seen["unit"][jobs.seen["member"] >= 0]) if jobs.is_named else None
         wrong = [area for area in self._misplaced if listed is None or area.unit in listed]
         if not wrong:
-            if listed is None or not self._areas or len(self._study.region.bases) < 2:
+            # Where its calls lie can convict a unit, but only its drives can clear it.
+            is_shown = 2 * sum(area.drives_agree for area in self._areas) > len(self._areas)
+            if listed is None or not is_shown or len(self._study.region.bases) < 2:
                 return []
             return [Finding("good", "places", "No unit works far from where the roster has it.")]
         share = sum(area.jobs for area in wrong) / sum(area.jobs for area in self._areas)

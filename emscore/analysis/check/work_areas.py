@@ -1,5 +1,6 @@
 """Where each of the log's call signs works, against where today's plan has it."""
 
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,7 @@ _MOST_JOBS = 400
 _SURE = 3.5
 _BETTER_FIT = 0.4
 _FARTHER_THAN_BEST, _FARTHER_THAN_SIMULATED, _LEAST_GAP_MIN = 1.5, 1.25, 1.5
+_MORE_CALLS_NEARER = 0.15
 # Units roam if they keep to their own areas less than this much of what the simulated ones do.
 _ROAMING = 0.4
 
@@ -40,9 +42,7 @@ def work_areas(study: Study, jobs: Jobs) -> list[WorkArea]:
     minutes = np.nan_to_num(region.base_minutes, nan=np.nanmax(region.base_minutes))
     staffed = np.array([region.base_index[base] for base in plan.hours_by_base])
     made = jobs.made[jobs.made["base"] >= 0]
-    usual_min = (
-        pd.Series(minutes[made["base"], made["zone"]]).groupby(made["base"].to_numpy()).mean()
-    )
+    made_zones = {base: zones.to_numpy() for base, zones in made.groupby("base")["zone"]}
     seen = jobs.seen
     zone, start_min, member = (seen[name].to_numpy() for name in ("zone", "start_min", "member"))
     drive_min = drives_from_base(seen)
@@ -55,9 +55,9 @@ def work_areas(study: Study, jobs: Jobs) -> list[WorkArea]:
             base[base == OFF_DUTY] = region.base_index[rostered.bases[0]]
         for planned in np.unique(base):
             if len(own := rows[base == planned][-_MOST_JOBS:]) >= FEWEST_JOBS:
-                evidence = _Evidence(minutes[:, zone[own]], drive_min[own], region.bases_in_use)
+                evidence = _Evidence(minutes, zone[own], drive_min[own], region.bases_in_use)
                 options = staffed if planned == OFF_DUTY else np.array([planned])
-                areas.append(evidence.area(unit, options, usual_min))
+                areas.append(evidence.area(unit, options, made_zones))
     return areas
 
 
@@ -68,20 +68,21 @@ def _firsts(unit: pd.Series) -> Ints:
 class _Evidence:
     """Two things give a base away: its calls lie near it, and drives grow with distance from it."""
 
-    def __init__(self, minutes: Floats, drive_min: Floats, in_use: Ints) -> None:
-        self._minutes, self._in_use = minutes, in_use
+    def __init__(self, to_zones: Floats, zones: Ints, drive_min: Floats, in_use: Ints) -> None:
+        minutes = to_zones[:, zones]
+        self._to_zones, self._minutes, self._in_use = to_zones, minutes, in_use
         self._near_min = np.median(minutes, axis=1)
         self._drives = int(np.isfinite(drive_min).sum())
         self._fit = fit_of_bases(minutes, drive_min)
         self._drives_agree = bool(self._fit.max() >= CLEAR_FIT)
 
-    def area(self, unit: int, options: Ints, usual_min: pd.Series) -> WorkArea:
+    def area(self, unit: int, options: Ints, made_zones: Mapping[Hashable, Ints]) -> WorkArea:
         score = self._fit if self._drives_agree else -self._near_min
         planned = int(options[score[options].argmax()])
         in_use = np.union1d(self._in_use, options)
         likely = int(in_use[score[in_use].argmax()])
         is_misplaced = self._drives_deny(planned, likely) or self._calls_deny(
-            planned, likely, usual_min.get(planned, 0.0)
+            planned, likely, made_zones.get(planned)
         )
         jobs = self._minutes.shape[1]
         if not is_misplaced:
@@ -93,8 +94,7 @@ class _Evidence:
         error = np.sqrt(2 / max(self._drives - 3, 1))
         return bool(self._fit[likely] >= CLEAR_FIT and gain >= max(_BETTER_FIT, _SURE * error))
 
-    def _calls_deny(self, planned: int, likely: int, usual_min: float) -> bool:
-        """A base at the edge of its area is far from its calls in the simulation too."""
+    def _calls_deny(self, planned: int, likely: int, made_zones: Ints | None) -> bool:
         there, here = self._minutes[[planned, likely]]
         nearer = np.sign(there - here)
         least_min = self._near_min[likely]
@@ -102,9 +102,19 @@ class _Evidence:
             self._fit[planned] < CLEAR_FIT
             and self._near_min[planned]
             >= max(_FARTHER_THAN_BEST * least_min, least_min + _LEAST_GAP_MIN)
-            and there.mean() >= _FARTHER_THAN_SIMULATED * usual_min
             and nearer.sum() >= _SURE * np.sqrt(len(nearer))
+            and (made_zones is None or self._unlike_simulated(planned, likely, made_zones))
         )
+
+    def _unlike_simulated(self, planned: int, likely: int, made_zones: Ints) -> bool:
+        """A base at the edge of its area is far from its calls in the simulation too."""
+        there, here = self._minutes[[planned, likely]]
+        made_there, made_here = self._to_zones[[planned, likely]][:, made_zones]
+        if there.mean() >= _FARTHER_THAN_SIMULATED * made_there.mean():
+            return True
+        seen, made = np.mean(here < there), np.mean(made_here < made_there)
+        error = np.sqrt(made * (1 - made) / len(there))
+        return bool(seen - made >= max(_MORE_CALLS_NEARER, _SURE * error))
 
 
 def units_roam(study: Study, jobs: Jobs, areas: list[WorkArea]) -> bool:
