@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import emscore
+from emscore.analysis.outlook import outlook
 from emscore.resources import SAMPLE_STUDY
 
 pytestmark = pytest.mark.browser
@@ -32,7 +33,7 @@ def check_demand(dashboard, study):
 
 def check_allocation_and_comparison(dashboard, study):
     plan = emscore.solve(study, "mexclp").plan
-    comparison = emscore.compare(study, [study.current, emscore.Scenario("Proposal", plan)])
+    comparison = outlook(study).compare([study.current, emscore.Scenario("Proposal", plan)])
 
     dashboard.go("Allocation")
     dashboard.choose("Goal", "A free ambulance in reach of the most calls")
@@ -124,7 +125,7 @@ def test_a_roster_is_corrected_in_place_and_replaced_by_a_file(dashboard, sample
 
 
 def test_the_samples_files(dashboard, sample, tmp_path):
-    today = emscore.simulate(sample).standards[0]
+    today = outlook(sample).today.standards[0]
     assert dashboard.metric(today.standard.label) == f"{today.achieved.value:.1%}"
     expect(dashboard.sidebar).to_contain_text("Synthetic data")
 

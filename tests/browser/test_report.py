@@ -31,7 +31,7 @@ def test_it_draws_and_prints_offline_and_names_stay_text(browser, tmp_path):
     assert (requests, messages) == ([file.as_uri()], [])
     assert page.title().startswith(HOSTILE[2])
     assert page.locator("script, img, [onload]").count() == 0
-    assert page.locator("h1").inner_text().startswith(f"Adopt “{HOSTILE[3]}”")
+    assert page.locator("h1").inner_text().startswith(f"“{HOSTILE[3]}” is not recommended")
     assert (
         page.locator("#moves .moves").inner_text()
         == f"Move Unit 3, at all hours, from {HOSTILE[0]} to {HOSTILE[2]}."

@@ -3,8 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
-import emscore
 from emscore import Conditions, Plan, Scenario, Shift, Unit
+from emscore.analysis.outlook import outlook
 
 pytestmark = pytest.mark.browser
 
@@ -16,7 +16,7 @@ def test_a_plan_is_edited_undone_saved_and_put_under_stress(dashboard, sample):
 
     def expect_result(units, **conditions):
         scenario = Scenario("This scenario", Plan.from_roster(units), Conditions(**conditions))
-        difference = emscore.compare(sample, [sample.current, scenario]).differences[0]
+        difference = outlook(sample).compare([sample.current, scenario]).differences[0]
         expect(main.locator("h3")).to_have_text(difference.sentence)
         dashboard.settle()
 
@@ -72,4 +72,4 @@ def test_a_plan_is_edited_undone_saved_and_put_under_stress(dashboard, sample):
     )
     dashboard.press("Test the ranking")
     expect(main).to_contain_text(" 12 cases")
-    assert f"{emscore.simulate(sample).on_time.value:.1%}" in dashboard.table_row("As saved")[1]
+    assert f"{outlook(sample).today.on_time.value:.1%}" in dashboard.table_row("As saved")[1]

@@ -7,6 +7,7 @@ from emscore.analysis.check import check_model
 from emscore.analysis.metrics import Metrics
 from emscore.assembly.study import Sources
 from emscore.demand.load import mean_busy_units
+from emscore.methods.search.few_moves import best_few_moves
 from emscore.simulation.responses import observed
 
 STUDY = "san-francisco/study.toml"
@@ -100,7 +101,7 @@ def test_a_unit_drives_back_at_the_speed_without_sirens(reference_study):
 
 def test_the_expected_gain_has_under_half_the_interval_of_one_replay(reference_study):
     study = reference_study(STUDY)
-    plans = [study.current, emscore.Plan.from_roster(study.current.plan.roster[1:])]
+    plans = [study.current, best_few_moves(study, emscore.Progress())[1]]
 
     replay, steady = (
         emscore.compare(study, plans, expected=each).differences[0].on_time
@@ -108,4 +109,4 @@ def test_the_expected_gain_has_under_half_the_interval_of_one_replay(reference_s
     )
 
     assert steady.high - steady.low < (replay.high - replay.low) / 2
-    assert steady.high < 0
+    assert steady.low > 0
