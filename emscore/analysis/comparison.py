@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from emscore.analysis.intervals import Estimate
-from emscore.analysis.metrics import Figure, Grouping
+from emscore.analysis.metrics import NO_DISTRICT, Figure, Grouping
 from emscore.analysis.results import Simulation, as_scenario, metrics_of, run_trial, stated_of
 from emscore.model.errors import InputError
 from emscore.model.plan import DEFAULT_PLAN, RETURNING_HOME, TODAYS_PLAN, Plan, Scenario
@@ -15,7 +15,7 @@ from emscore.model.progress import Progress
 from emscore.model.study import Study
 from emscore.simulation.trials import choose_trial
 
-_MATERIAL_SHARE = 0.05
+_MATERIAL_SHARE, _MATERIAL_FALL = 0.05, 0.02
 
 
 class Difference:
@@ -129,6 +129,14 @@ def slower_priorities(difference: Difference) -> dict[int, tuple[float, float]]:
             was, will_be = (stated_of(each).p90_by_priority[level].value for each in sides)
             slower[level] = was, will_be
     return slower
+
+
+def losing_districts(difference: Difference) -> dict[str, float]:
+    """The fall in the share on time where it is clear and material, from the greatest down."""
+    table = difference.by("district").sort_values("on_time")
+    loses = (table["high"] < 0) & (table["on_time"] <= -_MATERIAL_FALL)
+    table = table[loses & (table["district"] != NO_DISTRICT)]
+    return dict(zip(table["district"], -table["on_time"], strict=True))
 
 
 def two_digits(calls: float) -> float:

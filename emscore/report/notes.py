@@ -13,6 +13,7 @@ from emscore.model.study import Study
 from emscore.report.disclosure import without_small_counts
 from emscore.report.findings import Findings
 from emscore.simulation.trials import date_range
+from emscore.wording.costs import fall_texts
 from emscore.wording.moves import guess_caveat
 from emscore.wording.plans import rules_text, units_at, ways_text
 
@@ -44,9 +45,13 @@ def cautions(findings: Findings) -> list[str]:
 
 def remarks(findings: Findings) -> list[str]:
     """What must be read with the recommendation. Those who lose belong on the first page."""
-    losers = [name.removesuffix("*") for name in findings.districts_that(-1)]
-    named = ", ".join(losers) if len(losers) <= 5 else counted(len(losers), "district")
-    losses = [f"The share of calls on time falls in {named}."] * bool(losers)
+    losses = fall_texts(
+        {
+            row.name.removesuffix("*"): -row.change.value
+            for row in findings.districts
+            if row.change and row.direction < 0
+        }
+    )
     inferred = ["Today's plan is inferred from the log."] * findings.study.current_is_inferred
     fit = [findings.check.verdict] * (findings.check.grade == "good")
     return [*findings.recommendation.remarks, *losses, *filter(None, [" ".join(inferred + fit)])]

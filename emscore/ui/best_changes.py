@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from emscore.analysis.comparison import Difference, two_digits
+from emscore.analysis.comparison import Difference
 from emscore.analysis.outlook import outlook
 from emscore.methods.search.few_moves import best_few_moves
 from emscore.model.plan import Scenario
@@ -13,7 +13,7 @@ from emscore.ui.widgets.navigation import link
 from emscore.ui.widgets.text import bullets, markdown_text
 from emscore.ui.widgets.waiting import derived
 from emscore.wording.costs import crew_cost, harms
-from emscore.wording.figures import interval_text
+from emscore.wording.figures import gain_text, interval_text
 from emscore.wording.moves import instructions
 from emscore.workspace.workspace import Workspace
 
@@ -50,16 +50,12 @@ def _found(study: Study, progress: Progress) -> tuple[Difference, ...]:
     return outlook(study).compare([study.current, *scenarios]).differences
 
 
-def _calls(calls: float) -> str:
-    return f"{two_digits(calls):+,.0f}"
-
-
 def _card(workspace: Workspace, difference: Difference) -> None:
     scenario, gain = difference.other.scenario, difference.on_time_per_year
-    st.metric(f"{scenario.name}: calls a year on time", _calls(gain.value))
+    st.metric(f"{scenario.name}: calls a year on time", gain_text(gain.value))
     is_clear = gain.low is not None and gain.low > 0
     doubt = "" if is_clear else ":gray-badge[:material/help: Not recommended: may be chance] "
-    st.markdown(doubt + markdown_text(interval_text(gain, _calls)))
+    st.markdown(doubt + markdown_text(interval_text(gain, gain_text)))
     study = workspace.study
     bullets(list(instructions(study, study.current.plan, scenario.plan).values()))
     for harm in harms(difference):

@@ -132,7 +132,8 @@ def _label(workspace: Workspace, step: Step) -> str:
     if not step["opens"]:
         return "None: only move ambulances"
     name = _name(workspace, step["opens"])
-    return name if step["opens"] in step["units"] else f"{name} (gets no ambulance)"
+    is_staffed = step["opens"] in plan_of(step).hours_by_base
+    return name if is_staffed else f"{name} (gets no ambulance)"
 
 
 def _build_order(workspace: Workspace, run: Run) -> None:

@@ -2,13 +2,27 @@
 
 from collections.abc import Mapping
 
-from emscore.analysis.comparison import Difference, slower_priorities
+from emscore.analysis.comparison import Difference, losing_districts, slower_priorities
 from emscore.analysis.results import crew_figures
+from emscore.model.errors import counted
 from emscore.wording.figures import minutes_text
+
+_MOST_NAMED = 3
 
 
 def harms(difference: Difference) -> list[str]:
-    return harm_texts(slower_priorities(difference))
+    return [*harm_texts(slower_priorities(difference)), *fall_texts(losing_districts(difference))]
+
+
+def fall_texts(falls: Mapping[str, float]) -> list[str]:
+    """One sentence for the districts that lose, or none."""
+    if not falls:
+        return []
+    names = sorted(falls, key=lambda name: -falls[name])
+    named = ", ".join(f"{name} by {100 * falls[name]:.1f} points" for name in names[:_MOST_NAMED])
+    rest = len(names) - _MOST_NAMED
+    others = f", and by less in {counted(rest, 'other district')}" if rest > 0 else ""
+    return [f"The share of calls on time falls in {named}{others}."]
 
 
 def harm_texts(slower: Mapping[int, tuple[float, float]]) -> list[str]:

@@ -138,5 +138,9 @@ def weakest_district_sentence(result: Simulation) -> str | None:
     )
 
 
+def gain_text(calls: float) -> str:
+    return f"{two_digits(calls):+,.0f}" if round(calls) else "0"
+
+
 def yearly_gain_text(difference: Difference) -> str:
-    return estimate_text(difference.on_time_per_year, lambda calls: f"{two_digits(calls):+,.0f}")
+    return estimate_text(difference.on_time_per_year, gain_text)

@@ -63,7 +63,8 @@ def test_the_figures_are_the_engines():
         [name, *(f"{each[name]:.1%}" for each in shares)] for name in ("East", "West")
     ]
     assert "Clearly gain: East. Clearly lose: West." in report.text("districts")
-    assert "falls in West" in report.text("summary")
+    fall = shares[0]["West"] - shares[1]["West"]
+    assert f"falls in West by {100 * fall:.1f} points." in report.text("summary")
     assert ["Seed", "3"] in report.rows("repeat")
     assert "--days 200 --seed 3" in report.text("repeat")
 

@@ -11,8 +11,9 @@ from emscore.analysis.metrics import Metrics
 from emscore.analysis.outlook import outlook
 from emscore.simulation.responses import observed
 from emscore.simulation.trials import drawn_trial, expected_trial
-from emscore.wording.costs import crew_cost, harms
+from emscore.wording.costs import crew_cost, fall_texts, harms
 from tests.builders import make_calls, make_region, make_study, plan_of
+from tests.report.reading import two_towns
 
 TWO_TOWNS = make_region([[2, 30], [30, 2]], [0, 1])
 DAY_MIN = 1440
@@ -177,3 +178,30 @@ def test_a_priority_with_no_standard_is_told_of_when_it_waits_longer():
         "2.0 min to 30.0 min."
     ]
     assert "no crew is moved" in crew_cost(difference)
+
+
+def test_a_district_that_pays_for_a_gain_is_named():
+    study = two_towns()
+
+    gain, none = emscore.compare(
+        study, [plan_of(3, 0), plan_of(1, 2), plan_of(3, 3)], expected=True
+    ).differences
+
+    west = [
+        each.calls.query("district == 'West'")["on_time"] for each in (gain.baseline, gain.other)
+    ]
+    assert gain.on_time.low > 0
+    assert harms(gain)[-1] == (
+        "The share of calls on time falls in West by "
+        f"{100 * (west[0].mean() - west[1].mean()):.1f} points."
+    )
+    assert harms(none) == []
+
+
+def test_the_districts_that_lose_most_are_named_first():
+    falls = {"A": 0.02, "B": 0.13, "C": 0.05, "D": 0.03, "E": 0.021}
+
+    assert fall_texts(falls) == [
+        "The share of calls on time falls in B by 13.0 points, C by 5.0 points, D by 3.0 points, "
+        "and by less in 2 other districts."
+    ]

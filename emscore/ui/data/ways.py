@@ -40,8 +40,9 @@ def edit_ways(workspace: Workspace) -> None:
                 help="Since the shift began, or the last break ended.",
             ),
             "divert": left.checkbox(
-                "A unit on its way to a less urgent call may be diverted to priority 1",
+                "Divert units to priority 1",
                 operations.divert,
+                help="A unit on its way to a less urgent call may be taken. That call waits again.",
             ),
         }
         with middle:
@@ -71,7 +72,7 @@ def edit_ways(workspace: Workspace) -> None:
 
 
 def _holds(holds: list[dict[str, int]], key: str) -> list[dict[str, int]]:
-    st.markdown("Calls that are held")
+    st.caption("A held priority waits while so many ambulances, or fewer, are free.")
     edited = st.data_editor(
         pd.DataFrame(holds, columns=["priority", "free"], dtype="Int64"),
         hide_index=True,
@@ -80,11 +81,9 @@ def _holds(holds: list[dict[str, int]], key: str) -> list[dict[str, int]]:
         placeholder="",
         column_config={
             "priority": _column.NumberColumn(
-                "Priority", min_value=1, max_value=MOST_PRIORITIES, step=1, required=True
+                "Held priority", min_value=1, max_value=MOST_PRIORITIES, step=1, required=True
             ),
-            "free": _column.NumberColumn(
-                "Waits while this many or fewer are free", min_value=0, step=1, required=True
-            ),
+            "free": _column.NumberColumn("Ambulances free", min_value=0, step=1, required=True),
         },
     )
     return [

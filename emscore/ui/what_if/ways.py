@@ -51,7 +51,8 @@ def edit_ways(edits: Edits) -> None:
         **_lever(edits, "extra_day_spread", float(edits.draft.conditions.extra_day_spread)),
     )
     st.checkbox(
-        "A unit on its way to a less urgent call may be diverted to priority 1",
+        "Divert units to priority 1",
+        help="A unit on its way to a less urgent call may be taken. That call waits again.",
         **_lever(edits, "divert", now.divert),
     )
     _holds(edits, dict(now.hold))

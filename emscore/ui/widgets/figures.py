@@ -79,8 +79,8 @@ def headline(difference: Difference) -> None:
 
 def show_costs(difference: Difference) -> None:
     """No gain is shown without who pays for it."""
-    for harm in harms(difference):
-        st.warning(markdown_text(harm), icon=":material/schedule:")
+    if found := harms(difference):
+        st.warning("  \n".join(map(markdown_text, found)), icon=":material/schedule:")
     st.markdown(f":material/badge: {markdown_text(crew_cost(difference))}")
 
 
