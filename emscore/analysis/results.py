@@ -16,7 +16,7 @@ from emscore.model.plan import Plan, Scenario
 from emscore.model.progress import Progress
 from emscore.model.standard import span_name
 from emscore.model.study import Study
-from emscore.model.unit_types import ANY_TYPE
+from emscore.model.unit_types import ANY_TYPE, main_type
 from emscore.simulation.evaluator import Evaluator, Outcome
 from emscore.simulation.kernel.state import NONE
 from emscore.simulation.trials import Trial, choose_trial
@@ -174,8 +174,13 @@ def basis_of(simulation: Simulation) -> str:
     return simulation._basis
 
 
-def crew_figures(simulation: Simulation) -> CrewFigures:
-    return crews(simulation._amounts())
+def crew_figures(simulation: Simulation, unit_type: int | None = None) -> CrewFigures:
+    """Of one type, by default the main one: quiet engines would hide what ambulances pay."""
+    if unit_type is None:
+        unit_type = main_type(simulation._study.unit_types)
+    amounts = simulation._amounts()
+    types = simulation._outcome.week.unit_type[amounts.index.get_level_values("unit")]
+    return crews(amounts[types == unit_type])
 
 
 def restated(

@@ -1,10 +1,13 @@
 """What a gain costs: the calls that wait longer for it, and the crews' driving and work."""
 
+import math
 from collections.abc import Mapping
 
 from emscore.analysis.comparison import Difference, losing_districts, slower_priorities
-from emscore.analysis.results import crew_figures
+from emscore.analysis.results import crew_figures, outcome_of
+from emscore.analysis.workload import CrewFigures
 from emscore.model.errors import counted
+from emscore.model.unit_types import main_type
 from emscore.wording.figures import minutes_text
 
 _MOST_NAMED = 3
@@ -34,19 +37,33 @@ def harm_texts(slower: Mapping[int, tuple[float, float]]) -> list[str]:
 
 
 def crew_cost(difference: Difference) -> str:
-    before, after = crew_figures(difference.baseline), crew_figures(difference.other)
+    """For the ambulances, and for each other type of unit whose work changes."""
+    types, texts = outcome_of(difference.other).study.unit_types, []
+    for index, kind in enumerate(types):
+        before, after = (
+            crew_figures(each, index) for each in (difference.baseline, difference.other)
+        )
+        text = _crew_text(before, after)
+        is_shown = index == main_type(types) or text != _crew_text(after, after)
+        if is_shown and not math.isnan(after.busy_share):
+            texts.append(f"For {f'{kind.name} ' if len(types) > 1 else ''}crews, {text}")
+    return " ".join(texts)
 
+
+def _crew_text(before: CrewFigures, after: CrewFigures) -> str:
     def change(figure: str, form: str, unit: str = "") -> str:
         was, will_be = (format(getattr(each, figure), form) for each in (before, after))
+        if math.isnan(before.busy_share):
+            return f"is {will_be}{unit}"
         return f"stays at {was}{unit}" if was == will_be else f"goes from {was} to {will_be}{unit}"
 
     moves = (
         f"the number of moves to another base {change('moves', '.1f')}"
-        if before.moves or after.moves
+        if before.moves > 0 or after.moves > 0
         else "no crew is moved during a shift"
     )
     return (
-        f"For crews, in 12 hours on duty, driving back to a base "
-        f"{change('driving_min', '.0f', ' min')}, and {moves}. Time on task "
-        f"{change('busy_share', '.0%')}; for the busiest crew it {change('busiest_share', '.0%')}."
+        f"in 12 hours on duty, driving back to a base {change('driving_min', '.0f', ' min')}, "
+        f"and {moves}. Time on task {change('busy_share', '.0%')}; for the busiest crew it "
+        f"{change('busiest_share', '.0%')}."
     )

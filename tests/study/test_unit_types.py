@@ -1,5 +1,6 @@
 """Logs small enough to work out on paper. Zones A to E lie on a line, 10 minutes apart."""
 
+import re
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -14,6 +15,7 @@ from emscore.simulation.evaluator import Evaluator
 from emscore.simulation.kernel.tally import FIRST_STANDARD, ON_TIME
 from emscore.simulation.responses import by_precedence
 from emscore.simulation.trials import drawn_trial
+from emscore.wording.costs import crew_cost
 
 ZONES = "ABCDE"
 TYPES = """
@@ -98,6 +100,22 @@ def test_a_standard_covers_the_calls_that_need_a_unit_that_stops_it(tmp_path):
     assert found == [(3, pytest.approx(2 / 3)), (4, 1 / 4), (2, 1)]
     assert result.calls["on_time"].tolist() == [1, 0, 0, 0]
     assert result.standards[2].standard.stops_at == "Advanced"
+
+
+def test_the_cost_to_crews_is_told_for_each_type_whose_work_changes(tmp_path):
+    study = load(tmp_path, FOUR_CALLS)
+    basic, advanced, engine = study.current.plan.roster
+    spare = Unit("B2", (Shift("A"),), type="Basic")
+    rosters = [basic, advanced, engine.moved("C", "A")], [basic, spare, advanced, engine]
+
+    moved, doubled = emscore.compare(
+        study, [study.current, *map(Plan.from_roster, rosters)], replay=True
+    ).differences
+
+    assert re.findall(r"For (\w+) crews", crew_cost(moved)) == ["Basic", "Engine"]
+    assert re.findall(r"For (\w+) crews", crew_cost(doubled)) == ["Basic"]
+    was = doubled.baseline.workload().set_index("call_sign")["busy_share"]["B1"]
+    assert f"Time on task goes from {was:.0%} to {was / 2:.0%}" in crew_cost(doubled)
 
 
 def test_the_observed_arrivals_are_kept_by_type(tmp_path):

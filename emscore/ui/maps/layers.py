@@ -16,6 +16,7 @@ from emscore.travel.roads.report import doubtful_places
 from emscore.travel.roads.shapes import drive_time_areas
 from emscore.ui.maps.canvas import Canvas, badge, swatch
 from emscore.wording import colours
+from emscore.wording.plans import unit_noun
 
 Key = tuple[Sequence[str], Sequence[str]]
 """The colour and the label of each class."""
@@ -29,9 +30,9 @@ _ILL_SERVED = badge("!", 20, "#762A83")
 _EMPTY = badge("", 12, "#FFFFFF", rim=_INK)
 _HOLDING = badge("n", 20, _INK, rim=_RESERVED, square=True)
 _BASE_KINDS = {
-    1: (colours.BETTER, "Gains ambulances"),
-    0: (_INK, "Base, with its ambulances"),
-    -1: (colours.WORSE, "Loses ambulances"),
+    1: (colours.BETTER, "Gains {}s"),
+    0: (_INK, "Base, with its {}s"),
+    -1: (colours.WORSE, "Loses {}s"),
 }
 _CANDIDATE = badge("", 9, "#FFFFFF", rim="#888888", square=True)
 
@@ -103,9 +104,10 @@ def shade_coverage(
     study: Study,
     units: Mapping[str, int],
     reach_min: float | None = None,
-    what: str = "Ambulances based",
+    what: str = "",
 ) -> None:
-    region = study.region
+    region, noun = study.region, unit_noun(study.current.plan)
+    what = what or f"{noun.capitalize()}s based"
     reach_min = study.reach_min(study.strictest_standard) if reach_min is None else reach_min
     counts = np.array([units.get(base.id, 0) for base in region.bases])
     in_reach = counts @ (region.base_minutes <= reach_min + ON_TIME_TOLERANCE_MIN)
@@ -117,7 +119,7 @@ def shade_coverage(
         (1, 2, 3),
         (colours.COVERAGE, ["none", "1", "2", "3 or more"]),
     )
-    canvas.zones(fills, [f"{counted(int(each), 'ambulance')} in reach" for each in in_reach])
+    canvas.zones(fills, [f"{counted(int(each), noun)} in reach" for each in in_reach])
 
 
 def shade_drive_times(canvas: Canvas, bases: Ints, limit_min: float) -> None:
@@ -187,17 +189,17 @@ def draw_places(
     shown: dict[str, str] = {"Hospital": _HOSPITAL} if canvas.region.hospitals else {}
     for hospital in canvas.region.hospitals:
         canvas.marker(hospital.node, _HOSPITAL, 20, f"Hospital: {hospital.name}", "hospital")
-    before = before or plan
+    before, noun = before or plan, unit_noun(plan)
     units, units_before = plan.peak_units, before.peak_units
     hours, hours_before = plan.hours_by_base, before.hours_by_base
     held = {each.base for period in plan.week for each in period.postings if each.reserved}
     for base in canvas.region.bases:
         now, was = units.get(base.id, 0), units_before.get(base.id, 0)
-        tip = f"{base.name}: {counted(now, 'ambulance')}" + (f" (was {was})" if was != now else "")
+        tip = f"{base.name}: {counted(now, noun)}" + (f" (was {was})" if was != now else "")
         if now or was:
             change = np.sign(round(hours.get(base.id, 0) - hours_before.get(base.id, 0), 6))
             fill, meaning = _BASE_KINDS[int(change)]
-            shown[meaning] = badge("n", 20, fill)
+            shown[meaning.format(noun)] = badge("n", 20, fill)
             if is_held := base.id in held:
                 shown["Holds a reserved ambulance"] = _HOLDING
             symbol = badge(str(now), 26, fill, rim=_RESERVED if is_held else "#FFF", square=is_held)
