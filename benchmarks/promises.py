@@ -15,7 +15,8 @@ from emscore import Estimate, Plan
 from emscore.methods.search.few_moves import best_few_moves
 from tests.made_up import SMALL, WAYS, service
 
-TRUTH_DAYS = 728
+# Eight years. Over two, the truth's own luck puts one gain in twenty outside a sound interval.
+TRUTH_DAYS = 2912
 # A log of three weeks has one held out.
 LOG_WEEKS = (3, 6, 3, 12)
 STUDIES = {"True driving times and roster": "with-truth.toml", "The log alone": "study.toml"}
@@ -131,7 +132,7 @@ def points(estimate):
 def show_moves(folder, first_seed, count):
     head("Service", "Promised", "Delivered", "Promise kept", "Best three", "Share of the best")
     results = []
-    for seed in range(first_seed, first_seed + (count or 6)):
+    for seed in range(first_seed, first_seed + (count or 18)):
         made = service(seed, WAYS[seed % len(WAYS)])
         results.append(found := promise(made, folder))
         row(
@@ -145,12 +146,13 @@ def show_moves(folder, first_seed, count):
     print(
         f"\nOf {len(results)} promises, {sum(each.is_kept for each in results)} are kept to within "
         f"0.3 points or a quarter, and {sum(each.is_near_best for each in results)} deliver 70% of "
-        "the best or more."
+        f"the best or more. {sum(covers(each.promised, each.delivered) for each in results)} "
+        "intervals hold what was delivered."
     )
 
 
 def show_coverage(folder, first_seed, count):
-    seeds = range(first_seed, first_seed + (count or 40))
+    seeds = range(first_seed, first_seed + (count or 80))
     results = [intervals(seed, folder) for seed in seeds]
     true, error, found = zip(*results, strict=True)
     weeks = np.array([LOG_WEEKS[seed % len(LOG_WEEKS)] for seed in seeds])
@@ -196,8 +198,8 @@ def main():
     tables = {"moves": show_moves, "coverage": show_coverage, "reference": show_reference}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", nargs="?", choices=tables, help="by default, all three")
-    parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--services", type=int, help="by default, 6 for moves and 40 for coverage")
+    parser.add_argument("--first-seed", type=int, default=300, help="lower ones set constants")
+    parser.add_argument("--services", type=int, help="by default, 18 for moves and 80 for coverage")
     options = parser.parse_args()
     for name in [options.table] if options.table else tables:
         started = time.process_time()

@@ -13,6 +13,9 @@ from emscore.model.region import DriveDoubt
 from emscore.simulation.responses import Responses
 
 _STEP = 0.1
+# A search favours the routes whose errors flatter it, and held-out calls share those errors. On
+# made-up services, advised moves missed by about this much more than the fit's own doubt.
+_MARGIN = 1.5
 
 
 class DriveErrors:
@@ -37,7 +40,7 @@ class DriveErrors:
         by_route = np.bincount(route[counts], slope[counts]) / counts.sum()
         used = np.flatnonzero(by_route)
         shifts = _mixtures(len(self._errors)) @ (self._errors[:, used] @ by_route[used])
-        return replace(mean, resampled=mean.resampled + shifts)
+        return replace(mean, resampled=mean.resampled + _MARGIN * shifts)
 
 
 @cache
