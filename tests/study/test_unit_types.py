@@ -134,6 +134,21 @@ def test_a_call_that_waits_for_one_type_does_not_hold_up_another(tmp_path):
     assert calls["response_min"].tolist() == pytest.approx([0, 19, 0])
 
 
+def test_two_types_with_no_call_signs_and_the_same_times_are_two_units(tmp_path):
+    rows = [[*each[:3], "", *each[4:]] for each in FOUR_CALLS]
+
+    observed = load(tmp_path, rows).log.observed_min
+
+    assert (observed["received to Basic"][0], observed["received to Engine"][0]) == (3, 3)
+
+
+def test_a_code_that_no_type_lists_is_warned_of(tmp_path):
+    study = load(tmp_path, [*FOUR_CALLS, row(5, 1300, "A", "BSL"), row(6, 1400, "A", "BSL")])
+
+    assert len(study.log.calls) == 4
+    assert "No type of unit lists 'BSL', which sets aside 2 rows." in " ".join(study.warnings)
+
+
 def test_a_type_is_sent_only_to_its_priorities(tmp_path):
     rows = [row(1, 60, "C", "BLS", 2), row(1, 60, "C", "ENG", 2), row(2, 400, "C", "BLS")]
     rows += [row(2, 400, "C", "ENG"), row(3, 800, "C", "ENG", 2)]

@@ -136,7 +136,7 @@ def import_log(
     screening.screen_dates(rows)
     warnings += screening.screen_positions(rows)
     priorities, assumptions = _number_priorities(rows, settings, warnings)
-    number_types(rows, types)
+    warnings += number_types(rows, types)
     if (rows["need"] >= 0).any():
         warnings = [each for each in warnings if ALL_AMBULANCES not in each]
     screening.screen_restated(rows)

@@ -38,7 +38,7 @@ def screen_restated(rows: pd.DataFrame) -> None:
     """A row for each patient, or for each update, is no second ambulance. The fullest one stays."""
     incident = rows["incident"].to_numpy()
     shared = in_use(rows) & (np.bincount(incident)[incident] > 1)
-    jobs = rows.loc[shared, ["incident", "unit", *STAGES]]
+    jobs = rows.loc[shared, ["incident", "unit", "need", *STAGES]]
     jobs = jobs.iloc[np.argsort(jobs[list(STAGES)].count(axis=1).to_numpy(), kind="stable")]
     known = (jobs["unit"] != "") & jobs["dispatched"].notna()
     again = jobs.duplicated(["incident", "unit", "dispatched"], keep="last") & known

@@ -6,22 +6,27 @@ import pandas as pd
 
 from emscore.io.log.screening import in_use, set_aside
 from emscore.io.tables.values import plain_code
+from emscore.model.errors import counted, some_of
 from emscore.model.unit_types import ANY_AMBULANCE, UnitType, main_type
 
 
-def number_types(rows: pd.DataFrame, types: Sequence[UnitType]) -> None:
-    """Adds `need`, and sets aside the rows that no unit of the study could take."""
+def number_types(rows: pd.DataFrame, types: Sequence[UnitType]) -> list[str]:
+    """Adds `need`, and sets aside the rows that no unit of the study could take.
+
+    Returns a warning of codes that no type lists.
+    """
     rows["need"] = ANY_AMBULANCE
     if not any(each.codes for each in types) and len(types) == 1:
-        return
+        return []
     written, main = rows["unit_type"], main_type(types)
     if (written == "").all():
-        return
+        return []
     known = {plain_code(word): index for index, each in enumerate(types) for word in each.words}
     # A main type with no codes of its own takes whatever the others leave.
     unlisted = ANY_AMBULANCE if types[main].codes else main
     numbers = {each: known.get(plain_code(each), unlisted) for each in written.unique()}
     rows["need"] = written.map(numbers | {"": main}).astype("int64")
+    strangers = written[in_use(rows) & (rows["need"] < 0)].value_counts()
     set_aside(rows, rows["need"] < 0, "Unit type '" + written + "' is not among those listed")
     is_sent = in_use(rows)
     for index, each in enumerate(types):
@@ -32,3 +37,10 @@ def number_types(rows: pd.DataFrame, types: Sequence[UnitType]) -> None:
         ~rows["incident"].isin(rows["incident"][is_sent]),
         "Only a first responder went, of a type that is not sent to this priority",
     )
+    if strangers.empty:
+        return []
+    return [
+        f"No type of unit lists {some_of(strangers.index)}, which sets aside "
+        f"{counted(int(strangers.sum()), 'row')}. Add each code to a type, or leave it out with "
+        "the row filter."
+    ]
