@@ -57,7 +57,9 @@ def on_time(*pair):
 
 
 def priority_1(*pair):
-    groups = (each.on_time_among(each.responses.calls.priority == 1) for each in pair)
+    groups = (
+        each.on_time_by("priority")[list(each.groups("priority")[1]).index(1)] for each in pair
+    )
     return share("Priority 1 on time", *groups)
 
 
