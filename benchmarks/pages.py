@@ -36,6 +36,9 @@ IS_DRAWN = """([title, before]) => {
         && {pictures: all("iframe, [data-testid=stPlotlyChart]").length};
 }"""
 
+IS_TOLD = """before => [...document.querySelectorAll("#stMain :is(h1, h3)")]
+    .map(each => each.textContent).join() !== before"""
+
 
 def processor_seconds():
     """Of the server, and of the browser."""
@@ -52,13 +55,15 @@ def timed(dashboard, action, title="What if"):
     before = ",".join(dashboard.main.locator("h1, h3").all_text_contents())
     used, start = processor_seconds(), time.perf_counter()
     action()
+    dashboard.page.wait_for_function(IS_TOLD, arg=before, polling=25)
+    told = time.perf_counter() - start
     drawn = dashboard.page.wait_for_function(IS_DRAWN, arg=[title, before], polling=25)
     waited = time.perf_counter() - start
     spent = [now - then for now, then in zip(processor_seconds(), used, strict=True)]
     dashboard.settle()
     at_rest = dashboard.page.wait_for_function(IS_DRAWN, arg=[title, before])
     assert drawn.json_value() == at_rest.json_value(), f"The clock stopped early on {title}"
-    return waited, *spent
+    return waited, told, *spent
 
 
 def follow_link(dashboard, title):
@@ -107,9 +112,9 @@ def main():
         floor = statistics.median(waited for waited, *_ in bare_times)
 
         def report(label, samples):
-            waited, server, client = map(statistics.median, zip(*samples, strict=True))
+            waited, told, server, client = map(statistics.median, zip(*samples, strict=True))
             print(
-                f"{label:<40}{waited:6.2f} s, {waited / floor:4.1f} times; "
+                f"{label:<40}{waited:6.2f} s, {waited / floor:4.1f} times; headline {told:.2f} s; "
                 f"processor: server {server:.2f} s, browser {client:.2f} s",
                 flush=True,
             )
