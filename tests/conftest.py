@@ -1,4 +1,5 @@
 import json
+import os
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -41,6 +42,8 @@ def home(tmp_path, monkeypatch):
 def pytest_sessionstart(session):
     """Compile once, before the workers and the servers would each do so."""
     if not hasattr(session.config, "workerinput"):
+        # The workers fill the cores already, and BLAS's threads would spin waiting for one.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         warm_up()
 
 

@@ -178,7 +178,7 @@ def test_each_way_of_working_is_a_lever(workspace):
     tab.settle()
     field(tab.app.number_input, "Hold priority 2 while this many or fewer are free").set_value(1)
     tab.settle()
-    next(each for each in tab.app.checkbox if "diverted" in each.label).check()
+    field(tab.app.checkbox, "Divert units to priority 1").check()
     tab.settle()
 
     edits = edits_of(workspace, workspace.study.current)
