@@ -28,6 +28,10 @@ def is_zip(file: File) -> bool:
     return file.data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
+def suffix_of(name: str) -> str:
+    return PurePosixPath(name).suffix.lower()
+
+
 def gunzip(file: File) -> File:
     # The size that a gzip file states can be false, so it is measured first, keeping nothing.
     with _damage_explained(file), gzip.GzipFile(fileobj=io.BytesIO(file.data)) as stream:

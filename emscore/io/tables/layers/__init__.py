@@ -1,0 +1,5 @@
+"""Map layers (GeoJSON, Esri JSON, KML, GeoPackage, shapefile) as a table and its geometries."""
+
+from emscore.io.tables.layers.reading import is_layer, read_layer
+
+__all__ = ["is_layer", "read_layer"]
