@@ -32,6 +32,7 @@ class RawGrid:
     width: int
     odd_widths: Mapping[int, int] = field(default_factory=dict)
     """By row number, for the rows that were written with another number of cells."""
+    notes: tuple[str, ...] = ()
 
 
 def read_delimited(file: File) -> RawGrid:

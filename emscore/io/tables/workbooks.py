@@ -1,23 +1,20 @@
 """Spreadsheets (xlsx, xls, ods) as a grid of text for each sheet."""
 
 import io
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, time, timedelta
 
+import numpy as np
 import pandas as pd
 import python_calamine
 import shapely
 
 from emscore.io.files import File, plain_text
-from emscore.io.tables.archives import is_zip, member_names, members
+from emscore.io.tables.archives import is_zip, member_names
 from emscore.io.tables.delimited import RawGrid, without_blank_rows
+from emscore.io.tables.strays import are_strays, cell_names, check_area, stray_notes, without_strays
 from emscore.model.errors import InputError
-from emscore.model.limits import MOST_SHEET_CELLS, check_limit
-
-_FILLED_CELL = rb"""\sr\s*=\s*["']%s["'][^>/]*>"""
-_SAVE_AS_CSV = "Delete any stray cells far from the table, or save the sheet as CSV"
 
 
 def is_workbook(file: File) -> bool:
@@ -32,38 +29,47 @@ def is_workbook(file: File) -> bool:
 
 def read_sheets(file: File, *, fill_merged: bool = False) -> dict[str, RawGrid]:
     """The visible sheets that hold anything, by name."""
-    if is_zip(file):
-        _check_extent(file)
     sheets = {}
     with _faults_explained(file):
-        book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(file.data))
+        data, strays = _unpackable_without_strays(file) if is_zip(file) else (file.data, [])
+        book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         for listed in book.sheets_metadata:
             if listed.visible != python_calamine.SheetVisibleEnum.Visible:
                 continue
             sheet = book.get_sheet_by_name(listed.name)
-            check_limit(
-                file.name, sheet.height * sheet.width, MOST_SHEET_CELLS, "cells", _SAVE_AS_CSV
-            )
-            if sheet.start is not None:
-                cells = pd.DataFrame(
-                    [[cell_text(cell) for cell in row] for row in sheet.to_python()], dtype="str"
-                )
-                if fill_merged:
-                    _fill_merged(cells, sheet)
-                cells.index += sheet.start[0] + 1
-                sheets[listed.name] = RawGrid(without_blank_rows(cells), sheet.width)
+            check_area(file, sheet.height * sheet.width)
+            cells, own_strays = _cells(sheet)
+            if fill_merged:
+                _fill_merged(cells, sheet)
+            cells = without_blank_rows(cells.set_axis(range(cells.shape[1]), axis=1))
+            notes = stray_notes(file, [*strays, *own_strays])
+            sheets[listed.name] = RawGrid(cells, cells.shape[1], notes=notes)
     return {name: grid for name, grid in sheets.items() if len(grid.cells)}
+
+
+def _cells(sheet: python_calamine.CalamineSheet) -> tuple[pd.DataFrame, list[str]]:
+    """Rows count from 1 and columns from 0. And the names of the strays that were left out."""
+    top, left = sheet.start or (0, 0)
+    used = {n: row for n, row in enumerate(sheet.to_python(), top) if row.count("") < len(row)}
+    if not used:
+        return pd.DataFrame(), []
+    numbers, values = np.array(list(used)), np.array(list(used.values()), dtype=object)
+    rows, columns = np.nonzero(values != "")
+    stray = are_strays(numbers[rows], columns)
+    values[rows[stray], columns[stray]] = ""
+    kept = range(columns[~stray].min(initial=sheet.width), columns[~stray].max(initial=0) + 1)
+    texts = [list(map(cell_text, row)) for row in values[:, kept.start : kept.stop]]
+    cells = pd.DataFrame(texts, numbers + 1, np.array(kept) + left, dtype="str")
+    return cells, cell_names(numbers[rows[stray]], columns[stray] + left)
 
 
 def _fill_merged(cells: pd.DataFrame, sheet: python_calamine.CalamineSheet) -> None:
     """A title, a heading or a remark runs across from the first column, and stays one cell."""
-    first_row, first_column = sheet.start or (0, 0)
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
-        row, column = top - first_row, left - first_column
-        is_heading = column == 0 and right > left
-        if 0 <= row < cells.shape[0] and 0 <= column < cells.shape[1] and not is_heading:
-            height, width = bottom - top + 1, right - left + 1
-            cells.iloc[row : row + height, column : column + width] = cells.iloc[row, column]
+        if top + 1 in cells.index and left in cells.columns:
+            is_heading = left == cells.columns[0] and right > left
+            if not is_heading:
+                cells.loc[top + 1 : bottom + 1, left:right] = cells.loc[top + 1, left]
 
 
 def cell_text(value: object) -> str:
@@ -82,23 +88,12 @@ def cell_text(value: object) -> str:
     return str(value)
 
 
-def _check_extent(file: File) -> None:
-    """Calamine sets memory aside for the whole rectangle, however few of its cells are filled."""
+def _unpackable_without_strays(file: File) -> tuple[bytes, list[str]]:
     try:
         member_names(file)
     except InputError as error:
         raise error if error.__cause__ is None else _unopenable(file) from error.__cause__
-    for part in members(file, lambda name: True):
-        if b"sheetData" not in part.data:
-            continue
-        wide = set(re.findall(_FILLED_CELL % rb"([A-Za-z]{2,})\d+", part.data))
-        deep = set(re.findall(_FILLED_CELL % rb"[A-Za-z]+0*(\d{4,12})\d*", part.data))
-        last = max(
-            (letters.upper()[:9] for letters in wide), key=lambda x: (len(x), x), default=b"Z"
-        )
-        columns = sum((letter - 64) * 26**place for place, letter in enumerate(last[::-1]))
-        rows = max(map(int, deep), default=999)
-        check_limit(file.name, rows * columns, MOST_SHEET_CELLS, "cells", _SAVE_AS_CSV)
+    return without_strays(file)
 
 
 @contextmanager
