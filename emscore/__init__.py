@@ -21,7 +21,8 @@ _NAMES_BY_MODULE = {
     "model.standard": ("Standard",),
     "model.study": ("Study",),
     "model.unit": ("Shift", "Unit"),
-    "storage": ("load_study", "read_plan", "save_study", "write_plan"),
+    "storage": ("load_study", "read_plan", "save_study"),
+    "storage.plans": ("write_plan",),
 }
 
 if TYPE_CHECKING:
@@ -38,7 +39,8 @@ if TYPE_CHECKING:
     from emscore.model.standard import Standard
     from emscore.model.study import Study
     from emscore.model.unit import Shift, Unit
-    from emscore.storage import load_study, read_plan, save_study, write_plan
+    from emscore.storage import load_study, read_plan, save_study
+    from emscore.storage.plans import write_plan
 else:
     # Hidden from type checkers, which would otherwise accept any name.
     def __getattr__(name: str) -> object:

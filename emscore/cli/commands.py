@@ -13,12 +13,14 @@ from emscore.cli.arguments import AsJson, Days, Expected, Replay, Seed, StudyPat
 from emscore.cli.importing import import_command
 from emscore.cli.reporting import report_command
 from emscore.cli.rostering import roster_command
+from emscore.cli.streams import print_any_letter
 from emscore.model.errors import CancelledError, EmscoreError, InfeasibleError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
 def main() -> None:
+    print_any_letter()
     try:
         app(prog_name="emscore")
     except EmscoreError as error:
@@ -69,15 +71,17 @@ def solve_command(
         list[str] | None,
         typer.Option("--set", metavar="KEY=VALUE", help="'emscore methods NAME' lists the keys."),
     ] = None,
-    out: Annotated[Path | None, typer.Option(help="Save the plan here (.json or .csv).")] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="Save the plan here (.json, .csv or .xlsx).")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Make a plan from the training days. Ctrl+C stops with the best plan so far."""
     from emscore.cli import documents, shared, summaries, terminal
     from emscore.methods.registry import method_named, solve
-    from emscore.storage import write_plan
+    from emscore.storage.plans import PLAN_FORMATS, write_plan
 
-    shared.check_outputs(shared.input_paths(study_path), out)
+    shared.prepare_outputs(shared.input_paths(study_path), (out, PLAN_FORMATS))
     options = method_named(method).checked_keys(dict(pairs(settings, "--set KEY=VALUE")))
     study = shared.open_study(study_path)
     try:
@@ -110,9 +114,10 @@ def simulate_command(
     """Simulate a plan, by default on the log's held-out days."""
     from emscore.analysis.results import simulate
     from emscore.cli import documents, shared, summaries, terminal
-    from emscore.io.exports import csv_bytes, write_file
+    from emscore.io.exports import TABLE_FORMATS, table_bytes
+    from emscore.io.outputs import write_file
 
-    shared.check_outputs(shared.input_paths(study_path, plan), out)
+    shared.prepare_outputs(shared.input_paths(study_path, plan), (out, TABLE_FORMATS))
     study = shared.open_study(study_path)
     scenario = shared.named_scenarios(study, [str(plan)])[0] if plan else study.current
     with terminal.progress_bar() as progress:
@@ -127,7 +132,7 @@ def simulate_command(
         )
     caveats = shared.tell_caveats(study, [result])
     if out:
-        write_file(out, csv_bytes(result.calls))
+        write_file(out, table_bytes(result.calls, out, "Calls"))
     if as_json:
         terminal.print_json(documents.simulation_document(result) | caveats)
     else:

@@ -34,13 +34,14 @@ def import_command(
 ) -> None:
     """Read dispatch logs, and show how they were understood."""
     from emscore.cli import documents, shared, summaries, terminal
-    from emscore.io.exports import clean_log, csv_bytes, write_file
+    from emscore.io.exports import TABLE_FORMATS, clean_log, table_bytes
     from emscore.io.files import File
     from emscore.io.log.importing import import_log
+    from emscore.io.outputs import write_file
     from emscore.io.settings import IncidentSettings
     from emscore.io.tables.reading import read_table
 
-    shared.check_outputs(files, out, set_aside)
+    shared.prepare_outputs(files, (out, TABLE_FORMATS), (set_aside, TABLE_FORMATS))
     kept: dict[str, list[str]] = {}
     for header, values in pairs(keep, "--keep HEADER=A,B"):
         kept.setdefault(header, []).extend(values.split(","))
@@ -62,9 +63,9 @@ def import_command(
     terminal.warn(log.assumptions, "Assumed")
     terminal.warn(log.warnings)
     if out:
-        write_file(out, csv_bytes(clean_log(log)))
+        write_file(out, table_bytes(clean_log(log), out, "Incidents"))
     if set_aside:
-        write_file(set_aside, csv_bytes(log.set_aside))
+        write_file(set_aside, table_bytes(log.set_aside, set_aside, "Set aside"))
     if as_json:
         terminal.print_json(documents.import_document(log))
     else:

@@ -30,18 +30,19 @@ def report_command(
     Its figures are those of --expected, unless --replay or --days is given.
     """
     from emscore.cli import shared, terminal
-    from emscore.io.exports import write_file
+    from emscore.io.outputs import write_file
     from emscore.report import exports, notes
     from emscore.report.document import report_html
     from emscore.report.findings import Draws, examine
 
-    shared.check_outputs(shared.input_paths(study_path, *(plans or [])), out, exports_out)
     if expected and (replay or days is not None):
         raise InputError("--expected chooses its own days. Leave out --replay and --days.")
     if out.suffix.lower() == ".pdf":
         raise InputError("The report is HTML. Name it .html, and print it to PDF from a browser.")
-    if exports_out and exports_out.suffix.lower() != ".zip":
+    if exports_out and exports_out.suffix.lower() not in (".zip", ""):
         raise InputError(f"The exports are one zip file. Name it {exports_out.stem}.zip.")
+    inputs = shared.input_paths(study_path, *(plans or []))
+    shared.prepare_outputs(inputs, (out, (".html", ".htm")), (exports_out, (".zip",)))
     study = shared.open_study(study_path)
     scenarios = shared.named_scenarios(study, plans) if plans else study.scenarios
     with terminal.progress_bar() as progress:

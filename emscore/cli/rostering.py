@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from emscore.cli.arguments import StudyPath
-from emscore.model.errors import InputError, some_of
+from emscore.model.errors import some_of
 
 if TYPE_CHECKING:
     from emscore.model.plan import Scenario
@@ -23,21 +23,20 @@ def roster_command(
     """Give a plan as call signs, bases and shifts."""
     from emscore.cli import shared, terminal
     from emscore.fleet.naming import roster_of, study_with
-    from emscore.io.exports import write_file
-    from emscore.io.roster.writing import roster_csv, roster_xlsx, short_table
+    from emscore.io.exports import table_bytes
+    from emscore.io.outputs import write_file
+    from emscore.io.roster.writing import short_table
 
-    shared.check_outputs(shared.input_paths(study_path, plan), out)
-    if out and out.suffix.lower() in (".json", ".xls", ".ods", ".emscore", ".toml"):
-        raise InputError(f"A roster is written as CSV or xlsx. Name it {out.stem}.csv.")
+    shared.prepare_outputs(shared.input_paths(study_path, plan), (out, (".csv", ".xlsx", ".tsv")))
     study = shared.open_study(study_path)
     (scenario,) = shared.named_scenarios(study, [plan])
     scenario.check(study.region)
     units = roster_of(study_with(study, scenario), scenario.plan)
     terminal.warn(_not_in_a_roster(scenario, units))
+    table = short_table(units)
     if out:
-        write_file(out, roster_xlsx(units) if out.suffix.lower() == ".xlsx" else roster_csv(units))
+        write_file(out, table_bytes(table, out, "Roster"))
     else:
-        table = short_table(units)
         terminal.print_table(list(table.columns), table.to_numpy().tolist())
 
 

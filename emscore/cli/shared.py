@@ -1,5 +1,6 @@
 """The steps that several commands share."""
 
+import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -9,6 +10,7 @@ from emscore.analysis.results import Simulation
 from emscore.cli import documents
 from emscore.cli.terminal import progress_bar, warn
 from emscore.io.files import File
+from emscore.io.outputs import STANDARD_OUTPUT, check_outputs, format_of, stream_named
 from emscore.io.settings import read_settings
 from emscore.model.errors import InputError
 from emscore.model.plan import Scenario
@@ -56,12 +58,12 @@ def input_paths(study_path: str, *plans: str | Path | None) -> list[Path]:
     return paths
 
 
-def check_outputs(inputs: Sequence[Path], *outputs: Path | None) -> None:
-    """Refuse a bad output path before the work, not after it."""
-    for output in filter(None, outputs):
-        if not output.parent.is_dir():
-            raise InputError(f"Cannot write {output}: there is no such folder. Make it first.")
-        if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
-            raise InputError(
-                f"{output} is one of the inputs, and would be lost. Write to another file."
-            )
+def prepare_outputs(inputs: Sequence[Path], *outputs: tuple[Path | None, Sequence[str]]) -> None:
+    """Refuse a bad output before the work, not after it. Each comes with its possible formats."""
+    paths = [path for path, _ in outputs if path]
+    check_outputs(paths, inputs)
+    for path, formats in outputs:
+        if path:
+            format_of(path, formats)
+    if STANDARD_OUTPUT in map(stream_named, paths):
+        sys.stdout = sys.stderr  # Or what is printed would end up inside that file.

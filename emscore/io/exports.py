@@ -1,9 +1,9 @@
-"""Files that emscore writes."""
+"""What the files that emscore writes hold. `outputs` puts them on disk."""
 
+import codecs
 import io
 import json
 import math
-import os
 import zipfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -13,22 +13,49 @@ import pandas as pd
 import xlsxwriter
 
 from emscore.io.log.importing import ImportedLog
+from emscore.io.outputs import format_of
+from emscore.io.outputs import write_file as write_file
 from emscore.io.tables.columns import STAGES
 from emscore.io.times.timeline import iso_8601, local_clock, time_zone
-from emscore.model.errors import InputError
+from emscore.model.limits import check_limit
 from emscore.model.region import Geometry
 
-_WIDEST_COLUMN_PX = 420
+TABLE_FORMATS = (".csv", ".xlsx", ".tsv", ".json")
+_WIDEST_COLUMN, _MOST_SHEET_ROWS, _MOST_CELLS_IN_MEMORY = 60, 1_048_575, 500_000
+_ROWS_AT_ONCE = 50_000
 
 
-def csv_bytes(table: pd.DataFrame) -> bytes:
+def table_bytes(table: pd.DataFrame, name: str | Path, title: str) -> bytes:
+    """In the format that the file's name asks for. `title` names a workbook's sheet."""
+    match format_of(name, TABLE_FORMATS):
+        case ".xlsx":
+            return xlsx_bytes({title: table})
+        case ".json":
+            text = table.to_json(
+                orient="records", date_format="iso", date_unit="s", double_precision=15
+            )
+            return f"{text}\n".encode()
+        case ".tsv":
+            return csv_bytes(table, "\t")
+    return csv_bytes(table)
+
+
+def csv_bytes(table: pd.DataFrame, separator: str = ",") -> bytes:
     """CSV in which no text is a formula: a spreadsheet shows '=A1 as the text =A1."""
-    safe = table.copy()
-    for name, column in table.items():
-        if not pd.api.types.is_numeric_dtype(column):
-            safe[name] = _defused(column)
-    headers = _defused(table.columns.to_series()).tolist()
-    return str(safe.to_csv(index=False, header=headers, lineterminator="\n")).encode()
+    headers, parts = _defused(table.columns.to_series()).tolist(), []
+    for start in range(0, max(len(table), 1), _ROWS_AT_ONCE):
+        rows = table.iloc[start : start + _ROWS_AT_ONCE].copy()
+        for name, column in rows.items():
+            if pd.api.types.is_datetime64_any_dtype(column):
+                rows[name] = column.map(pd.Timestamp.isoformat, na_action="ignore")
+            elif not pd.api.types.is_numeric_dtype(column):
+                rows[name] = _defused(column)
+        header = False if start else headers
+        text = rows.to_csv(index=False, header=header, sep=separator, lineterminator="\n")
+        parts.append(text.encode())
+    # Excel takes a file without the mark for a code page. Plain ASCII reads the same in all.
+    mark = b"" if all(part.isascii() for part in parts) else codecs.BOM_UTF8
+    return b"".join([mark, *parts])
 
 
 def _defused(cells: pd.Series) -> pd.Series:
@@ -39,21 +66,39 @@ def _defused(cells: pd.Series) -> pd.Series:
 
 def xlsx_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     """A sheet for each table. Text is written as text, never as a formula or a link."""
+    longest = max(map(len, sheets.values()), default=0)
+    check_limit("The sheet", longest, _MOST_SHEET_ROWS, "rows", "Write it as CSV instead")
+    is_small = sum(table.size for table in sheets.values()) <= _MOST_CELLS_IN_MEMORY
+    options = {"in_memory" if is_small else "constant_memory": True, "remove_timezone": True}
     file = io.BytesIO()
-    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+    with xlsxwriter.Workbook(
+        file, options | {"default_date_format": "yyyy-mm-dd hh:mm:ss"}
+    ) as book:
         bold = book.add_format({"bold": True, "bottom": 1})
         for title, table in sheets.items():
             sheet = book.add_worksheet(title)
-            for place, (header, column) in enumerate(table.items()):
-                sheet.write_string(0, place, str(header), bold)
-                for row, value in enumerate(column.tolist(), 1):
-                    if isinstance(value, str):
-                        sheet.write_string(row, place, value)
-                    elif pd.notna(value) and math.isfinite(value):
-                        sheet.write_number(row, place, value)
             sheet.freeze_panes(1, 0)
-            sheet.autofit(_WIDEST_COLUMN_PX)
+            for place, (header, column) in enumerate(table.head(1000).items()):
+                sheet.set_column(place, place, _width([header, *column]))
+                sheet.write_string(0, place, str(header), bold)
+            for row, values in enumerate(table.itertuples(index=False, name=None), 1):
+                for place, value in enumerate(values):
+                    _write_cell(sheet, row, place, value)
     return file.getvalue()
+
+
+def _width(values: Iterable[object]) -> int:
+    texts = (f"{value:.9g}" if isinstance(value, float) else str(value) for value in values)
+    return min(max(map(len, texts)) + 2, _WIDEST_COLUMN)
+
+
+def _write_cell(sheet: Any, row: int, place: int, value: Any) -> None:
+    if isinstance(value, str):
+        sheet.write_string(row, place, value)
+    elif isinstance(value, pd.Timestamp):
+        sheet.write_datetime(row, place, value.to_pydatetime())
+    elif pd.notna(value) and math.isfinite(value):
+        sheet.write_number(row, place, float(value))
 
 
 def geojson_bytes(features: Iterable[tuple[Geometry | None, Mapping[str, Any]]]) -> bytes:
@@ -74,29 +119,6 @@ def zip_bytes(files: Mapping[str, bytes]) -> bytes:
         for name, data in files.items():
             archive.writestr(name, data)
     return file.getvalue()
-
-
-def write_file(path: str | Path, data: bytes) -> None:
-    """Write whole or not at all, so that a failure leaves an older file as it was."""
-    target = Path(path).resolve()
-    draft = target.with_name(f".{target.name}.{os.getpid()}.part")
-    try:
-        if target.exists() and not target.is_file():
-            target.write_bytes(data)  # A pipe or a device cannot be replaced.
-            return
-        try:
-            with draft.open("wb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())  # Or a power cut could keep the name and lose the data.
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"Cannot write {path}: {error.strerror}. "
-            "Check that the folder exists and that no other program has the file open."
-        ) from error
 
 
 def clean_log(log: ImportedLog) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from datetime import datetime
 from pathlib import Path
 from secrets import token_hex
 
-from emscore.io.exports import write_file
+from emscore.io.outputs import write_file
 from emscore.model.errors import InputError
 from emscore.storage.archive import SUFFIX, read_manifest
 

@@ -3,14 +3,17 @@
 import json
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from emscore.io.exports import csv_bytes
+from emscore.io.exports import csv_bytes, table_bytes
 from emscore.io.files import File
-from emscore.io.roster import read_roster, roster_csv
+from emscore.io.outputs import format_of, write_file
+from emscore.io.roster import read_roster
 from emscore.io.roster.columns import COUNT_WORDS, has_shifts, is_header, roster_columns
+from emscore.io.roster.writing import short_table
 from emscore.io.tables.columns import match_columns
 from emscore.io.tables.reading import Table, read_table
 from emscore.io.tables.sheets import one_sheet
@@ -23,6 +26,7 @@ from emscore.storage.conversion import live_plan, plan_document
 from emscore.storage.versions import PLAN
 
 FORMAT = "emscore-plan"
+PLAN_FORMATS = (".json", ".csv", ".xlsx", ".tsv")
 _BEFORE_TEXT = b" \t\r\n\x00\xef\xbb\xbf\xfe\xff"
 _BESIDE_A_ROSTER = re.compile("(?i)^(?!.*plan).*(base|station|site|summary|total)")
 _WORDS = {
@@ -30,6 +34,12 @@ _WORDS = {
     "units": COUNT_WORDS,
     "reserved": [r"\breserved?\b"],
 }
+
+
+def write_plan(plan: Plan, path: str | Path) -> None:
+    """Save a plan: as a table if the name ends in .csv, .tsv or .xlsx, and otherwise as JSON."""
+    is_json = format_of(path, PLAN_FORMATS) == ".json"
+    write_file(path, plan_json(plan) if is_json else table_bytes(_plan_table(plan), path, "Plan"))
 
 
 def plan_json(plan: Plan) -> bytes:
@@ -41,14 +51,18 @@ def plan_json(plan: Plan) -> bytes:
 
 
 def plan_csv(plan: Plan) -> bytes:
+    return csv_bytes(_plan_table(plan))
+
+
+def _plan_table(plan: Plan) -> pd.DataFrame:
     """Counts per base where they say it all, and otherwise the roster."""
     if (plan.dispatch, plan.redeployment) != ("nearest", "home"):
-        raise InputError("A CSV cannot hold this plan's rules. Save it as .json.")
+        raise InputError("A table cannot hold this plan's rules. Save it as .json.")
     if not plan.periods and all(unit.hours == WEEK_HOURS and not unit.type for unit in plan.roster):
-        return csv_bytes(pd.DataFrame(plan_document(plan)["postings"]))
+        return pd.DataFrame(plan_document(plan)["postings"])
     if not plan.roster:
-        raise InputError("A CSV cannot hold this plan's periods. Save it as .json.")
-    return roster_csv(plan.roster)
+        raise InputError("A table cannot hold this plan's periods. Save it as .json.")
+    return short_table(plan.roster)
 
 
 def plan_for_region(file: File, region: Region) -> Plan:

@@ -105,10 +105,9 @@ class Solver:
 
 
 def _search_apart(arrays: object, task: object, budget: Budget, report: worker.Report) -> None:
-    # In a session of its own, so that Ctrl+C reaches this process alone, which keeps the best plan.
     command = [sys.executable, "-P", worker.__file__]
     pipe = subprocess.PIPE
-    with subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True) as process:
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, **_out_of_reach_of_ctrl_c()) as process:
 
         def converse() -> None:
             assert process.stdin is not None
@@ -129,6 +128,13 @@ def _search_apart(arrays: object, task: object, budget: Budget, report: worker.R
             process.communicate()
     if budget.spent:
         report.setdefault("status", "time-limit")
+
+
+def _out_of_reach_of_ctrl_c() -> dict[str, Any]:
+    """So that it reaches this process alone, which keeps the best plan."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
 
 
 def spread(values: ArrayLike, count: int) -> Floats:
