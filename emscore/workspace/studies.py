@@ -1,4 +1,4 @@
-"""The studies that this server has open, and the ways to open, leave and delete them."""
+"""The studies that the owner or one guest has open, and the ways to open, leave and delete them."""
 
 import os
 from dataclasses import dataclass, replace
@@ -13,6 +13,7 @@ from emscore.model.errors import InputError
 from emscore.storage.archive import read_extra, unpack
 from emscore.storage.folder import StoredStudy, StudyFolder, new_key
 from emscore.storage.saved import SavedStudy
+from emscore.workspace.access import GUESTS
 from emscore.workspace.autosave import Autosave
 from emscore.workspace.preferences import recall, remember
 from emscore.workspace.workspace import UNFINISHED, Workspace
@@ -30,8 +31,8 @@ class Basemap:
 class OpenStudies:
     """The sample and the planner's own study, side by side, so that the two never mix."""
 
-    def __init__(self, folder: Path) -> None:
-        self._home, self.folder = folder, StudyFolder(folder / "studies")
+    def __init__(self, folder: Path, *, may_show_tiles: bool = True) -> None:
+        self.home, self.folder = folder, StudyFolder(folder / "studies")
         self.folder.sweep()
         self.notices: list[str] = []
         """What went wrong in the background, until the planner has seen it."""
@@ -39,9 +40,8 @@ class OpenStudies:
         """With those that were put aside and still have a task running."""
         recalled, tiles = recall(folder), os.environ.get("EMSCORE_TILES", "")
         url = tiles if tiles not in ("", "none") else recalled.tile_url
-        self.basemap = Basemap(
-            recalled.basemap and tiles != "none", OPENSTREETMAP_TILES if url is None else url
-        )
+        shown = recalled.basemap and may_show_tiles and tiles != "none"
+        self.basemap = Basemap(shown, OPENSTREETMAP_TILES if url is None else url)
         self.sample = self._resumed(_SAMPLE_KEY) or self._fresh_sample()
         own = self._resumed(recalled.study) if recalled.study else None
         self.own, self.on_sample = own or self._blank(), recalled.on_sample or own is None
@@ -80,12 +80,22 @@ class OpenStudies:
         self.own = self._blank()
         self.switch(on_sample=False)
 
-    def start_from(self, saved: SavedStudy) -> None:
-        self.own = self._tracked(Workspace.restored(saved), new_key())
+    def start_from(self, saved: SavedStudy, unfinished: bytes | None = None) -> None:
+        self.own = self._tracked(Workspace.restored(saved, unfinished), new_key())
         assert self.own.autosave is not None
         self.own.autosave.state = None
         self.own.open(saved.sources)
         self.switch(on_sample=False)
+
+    def guests_entries(self) -> list[StoredStudy]:
+        """What browsers without the token have stored, the latest first. A guest has no guests."""
+        folders = map(StudyFolder, self.home.glob(f"{GUESTS}/*/{self.folder.path.name}"))
+        entries = [entry for folder in folders for entry in folder.entries()]
+        return sorted(entries, key=lambda entry: entry.saved_at, reverse=True)
+
+    def copy(self, entry: StoredStudy) -> None:
+        file = File.at(entry.path)
+        self.start_from(unpack(file), read_extra(file, UNFINISHED))
 
     def reopen(self, entry: StoredStudy) -> None:
         workspace = self._workspace_of(entry) or self._restored(entry)
@@ -103,7 +113,7 @@ class OpenStudies:
             self.sample = self._fresh_sample() if workspace is self.sample else self.sample
             self.own = self._blank() if workspace is self.own else self.own
             self.switch(on_sample=self.on_sample)
-        self.folder.delete(entry)
+        StudyFolder(entry.path.parent).delete(entry)
 
     def _workspace_of(self, entry: StoredStudy) -> Workspace | None:
         live = self._live.get(entry.key)
@@ -137,6 +147,6 @@ class OpenStudies:
 
     def _remember(self, **changes: Any) -> None:
         try:
-            remember(self._home, **changes)
+            remember(self.home, **changes)
         except InputError as error:
             self.notices.append(f"This choice will not be remembered. {error}")

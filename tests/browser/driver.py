@@ -7,9 +7,9 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from http.client import HTTPConnection
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import psutil
 from playwright.sync_api import expect
@@ -24,7 +24,31 @@ _QUIET = [
     "--disable-sync",
     "--disable-quic",
     "--no-first-run",
+    "--disable-gpu",
 ]
+_OUTSIDE = re.compile(r"^(?!http://127\.0\.0\.1:)")
+_WATCH_SOCKET = """
+const send = WebSocket.prototype.send;
+WebSocket.prototype.send = function (data) {
+    window.unanswered = true;
+    this.addEventListener("message", () => { window.unanswered = false; }, { once: true });
+    send.call(this, data);
+};"""
+# In the page, so that its pauses queue behind the page's own work. Inputs wait 150 ms to report.
+_SETTLED = """async patience => {
+    const deadline = Date.now() + patience;
+    const isCalm = () => !window.unanswered
+        && document.querySelector("[data-test-script-state=notRunning]")
+        && !document.querySelector(
+            "[data-testid=stMain] :is([role=progressbar], [data-testid=stSkeleton])");
+    for (let calm = 0; calm < 6; calm = isCalm() ? calm + 1 : 0) {
+        if (Date.now() > deadline) return false;
+        await new Promise(done => setTimeout(done, 40));
+    }
+    return true;
+}"""
+OWNERS_QUERY = {}
+"""By port: what the server printed after its bare address."""
 expect.set_options(timeout=WAIT_MS)
 
 
@@ -64,10 +88,12 @@ def server(folder, command=None, program=None):
         )
     try:
         deadline = time.monotonic() + WAIT_MS / 1000
-        while not _listens(port):
+        while not _answers(port):
             assert process.poll() is None, log.read_text()
             assert time.monotonic() < deadline, log.read_text()
-            time.sleep(0.2)
+            time.sleep(0.05)
+        printed = re.search(r"\?token=\w+", log.read_text())
+        OWNERS_QUERY[port] = printed[0] if printed else ""
         yield port
     finally:
         process.kill()
@@ -81,9 +107,19 @@ def leave_open(folder, saved_study):
     remember(home, on_sample=False, study="left")
 
 
-def _listens(port):
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
+def fetch(port, path="/", **headers):
+    """The status, headers and body of one request to a server of ours."""
+    with closing(HTTPConnection("127.0.0.1", port, timeout=WAIT_MS / 1000)) as connection:
+        connection.request("GET", path, headers=headers)
+        response = connection.getresponse()
+        return response.status, response.headers, response.read()
+
+
+def _answers(port):
+    try:
+        return fetch(port, "/_stcore/health")[0] == 200
+    except OSError:
+        return False
 
 
 def listening_addresses(port):
@@ -95,15 +131,16 @@ def listening_addresses(port):
 
 
 class Dashboard:
-    def __init__(self, browser, port, path="", **options):
+    def __init__(self, browser, port, path="", *, as_owner=True, **options):
         self.outside_requests = []
         self.context = browser.new_context(
-            **{"viewport": {"width": 1500, "height": 2400}, **options}
+            **{"viewport": {"width": 1500, "height": 2400}, "reduced_motion": "reduce", **options}
         )
         self.context.set_default_timeout(WAIT_MS)
-        self.context.route(lambda url: urlsplit(url).hostname != "127.0.0.1", self._block)
+        self.context.route(_OUTSIDE, self._block)
+        self.context.add_init_script(_WATCH_SOCKET)
         self.page = self.context.new_page()
-        self.page.goto(f"http://127.0.0.1:{port}/{path}")
+        self.page.goto(f"http://127.0.0.1:{port}/{path}{OWNERS_QUERY[port] * as_owner}")
         self.main = self.page.get_by_test_id("stMain")
         self.sidebar = self.page.get_by_test_id("stSidebar")
         self.map = self.page.frame_locator("iframe[title*='folium']").first
@@ -116,13 +153,7 @@ class Dashboard:
 
     def settle(self):
         """Wait until no script runs and no job shows its progress on the page."""
-        idle = self.page.locator("[data-test-script-state='notRunning']")
-        calm, deadline = 0, time.monotonic() + WAIT_MS / 1000
-        while calm < 5:
-            assert time.monotonic() < deadline, self.main.inner_text()
-            self.page.wait_for_timeout(120)
-            is_calm = idle.count() and not self.main.get_by_role("progressbar").count()
-            calm = calm + 1 if is_calm else 0
+        assert self.page.evaluate(_SETTLED, WAIT_MS), self.main.inner_text()
 
     def go(self, title, settle=True):
         self.sidebar.get_by_role("link", name=title).click()
@@ -145,7 +176,6 @@ class Dashboard:
         box = self.main.get_by_test_id("stFileUploader").filter(has_text=label).first
         with self.page.expect_response(lambda response: "upload_file" in response.url):
             box.locator("input[type=file]").set_input_files([str(path) for path in paths])
-        self.page.wait_for_timeout(500)
         self.settle()
 
     def choose(self, label, *options):

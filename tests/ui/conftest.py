@@ -1,4 +1,5 @@
 import pytest
+import streamlit as st
 
 from emscore.ui.widgets.server import open_studies
 from tests.storage.small_study import write_sources
@@ -11,10 +12,10 @@ def start_server(tmp_path, monkeypatch):
     monkeypatch.setattr("emscore.assembly.study.SAMPLE_STUDY", write_sources(folder))
 
     def start():
-        open_studies.clear()
+        st.cache_resource.clear()
         if reading := open_studies().workspace.reading:
             reading.wait()
         return open_studies()
 
     yield start
-    open_studies.clear()
+    st.cache_resource.clear()

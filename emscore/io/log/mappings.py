@@ -68,35 +68,35 @@ class SavedMapping(Section):
         return len(own & other) / max(len(own | other), 1) if named <= other else 0.0
 
 
-def save_mapping(mapping: SavedMapping) -> None:
+def save_mapping(mapping: SavedMapping, home: Path) -> None:
     """In the place of any earlier one for the same headers."""
-    path = _path(mapping)
+    path = _path(mapping, home)
     with suppress(OSError):  # `write_file` explains a folder that cannot be made.
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     write_file(path, mapping.model_dump_json(indent=2).encode())
 
 
-def forget_mapping(mapping: SavedMapping) -> None:
+def forget_mapping(mapping: SavedMapping, home: Path) -> None:
     try:
-        _path(mapping).unlink(missing_ok=True)
+        _path(mapping, home).unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"Cannot delete {_path(mapping)}: {error.strerror}.") from error
+        raise InputError(f"Cannot delete {_path(mapping, home)}: {error.strerror}.") from error
 
 
-def mapping_for(headers: Sequence[str]) -> SavedMapping | None:
+def mapping_for(headers: Sequence[str], home: Path | None = None) -> SavedMapping | None:
     """The saved mapping of the most similar file, if any is similar enough."""
     mappings = []
-    for path in sorted(_folder().glob("*.json")):
+    for path in sorted(_folder(home or data_folder()).glob("*.json")):
         with suppress(InputError):  # A damaged one is no reason to keep a file from being read.
             mappings.append(validated(SavedMapping, File.at(path).json(), path.name))
     fitting = [each for each in mappings if each.likeness(headers) >= _LEAST_SHARE_OF_HEADERS]
     return max(fitting, key=lambda each: (each.likeness(headers), each.saved_on), default=None)
 
 
-def _folder() -> Path:
-    return data_folder() / "mappings"
+def _folder(home: Path) -> Path:
+    return home / "mappings"
 
 
-def _path(mapping: SavedMapping) -> Path:
+def _path(mapping: SavedMapping, home: Path) -> Path:
     layout = "\n".join(sorted(map(words, mapping.headers)))
-    return _folder() / f"{hashlib.sha256(layout.encode()).hexdigest()[:16]}.json"
+    return _folder(home) / f"{hashlib.sha256(layout.encode()).hexdigest()[:16]}.json"

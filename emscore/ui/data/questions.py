@@ -40,18 +40,18 @@ def opened_logs(workspace: Workspace) -> list[Table]:
 
 
 def offer_to_forget(table: Table) -> None:
-    if (saved := mapping_for(table.headers)) and st.button(
+    if (saved := mapping_for(table.headers, open_studies().home)) and st.button(
         "Forget the saved mapping",
         icon=":material/bookmark_remove:",
         help=markdown_text(f"Saved from {saved.file_name}: {_describe(saved)}."),
     ):
-        forget_mapping(saved)
+        forget_mapping(saved, open_studies().home)
         st.rerun()
 
 
 def _offer_to_save(workspace: Workspace, table: Table) -> None:
     mapping = SavedMapping.of(table.name, table.headers, workspace.sources.settings)
-    saved = mapping_for(table.headers)
+    saved = mapping_for(table.headers, open_studies().home)
     if saved and saved.changes == mapping.changes:
         st.caption("This mapping is saved, and will be offered for the next file like this one.")
     elif not mapping.is_empty:
@@ -61,7 +61,7 @@ def _offer_to_save(workspace: Workspace, table: Table) -> None:
                 icon=":material/bookmark_add:",
                 help="Keeps your corrections on this machine, and none of the log's rows.",
             ):
-                save_mapping(mapping)
+                save_mapping(mapping, open_studies().home)
                 st.rerun()
             st.caption(markdown_text(_describe(mapping)))
 
@@ -82,7 +82,7 @@ def _ask(workspace: Workspace, question: Question) -> None:
 
 
 def _offer_mapping(workspace: Workspace, table: Table) -> bool:
-    saved = mapping_for(table.headers)
+    saved = mapping_for(table.headers, open_studies().home)
     now = SavedMapping.of(table.name, table.headers, workspace.sources.settings)
     topic = f"mapping of {table.name}"
     if saved and saved.changes == now.changes:

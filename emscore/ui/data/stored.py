@@ -6,7 +6,7 @@ import streamlit as st
 
 from emscore.model.errors import InputError, counted
 from emscore.storage.archive import SUFFIX, unpack
-from emscore.storage.folder import StoredStudy
+from emscore.storage.folder import StoredStudy, StudyFolder
 from emscore.ui.data.uploads import clear_uploads, uploads
 from emscore.ui.widgets.downloads import download
 from emscore.ui.widgets.frame import errors_shown
@@ -37,6 +37,11 @@ def show_stored(studies: OpenStudies) -> None:
                     _show_entry(studies, entry)
             if not entries:
                 st.write("Nothing is stored yet.")
+            if of_guests := studies.guests_entries():
+                st.write("Stored by guests, who opened the dashboard without your token:")
+            for entry in of_guests:
+                with errors_shown():
+                    _show_entry(studies, entry)
             st.caption(
                 markdown_text(
                     f"Work is stored as you go, in {studies.folder.path}. A study holds the time "
@@ -65,17 +70,20 @@ def _show_entry(studies: OpenStudies, entry: StoredStudy) -> None:
         name, contents, can_open = "A study that cannot be opened", str(error), False
     is_open = studies.workspace.autosave is not None and studies.workspace.autosave.entry == entry
     # Every save renames the file, and a click must still find its button.
-    versions = [each for each in studies.folder.entries() if each.key == entry.key]
-    key = f"stored-{entry.key if len(versions) == 1 else entry.path.stem}"
+    folder = StudyFolder(entry.path.parent)
+    is_own = folder == studies.folder
+    versions = [each for each in folder.entries() if each.key == entry.key]
+    whose = "stored" if is_own else folder.path.parent.name
+    key = f"{whose}-{entry.key if len(versions) == 1 else entry.path.stem}"
     text, buttons = st.container(border=True, key=key).columns(2, vertical_alignment="center")
     facts = f"{entry.saved_at:%d %b %Y, %H:%M} · {contents}"
     text.markdown(f"**{markdown_text(name) or 'Untitled'}**  \n:small[{markdown_text(facts)}]")
     with buttons.container(horizontal=True, horizontal_alignment="right"):
-        label = "In use" if is_open else "Open"
+        label = "In use" if is_open else "Open" if is_own else "Open a copy"
         if st.button(label, key=f"{key}-open", disabled=is_open or not can_open):
-            studies.reopen(entry)
+            (studies.reopen if is_own else studies.copy)(entry)
             st.rerun()
-        download("Download", _file_name(name), lambda: _latest_bytes(studies, entry), f"{key}-file")
+        download("Download", _file_name(name), lambda: _latest_bytes(folder, entry), f"{key}-file")
         with st.popover("Delete", key=f"{key}-ask"):
             st.write("This deletes the study and its scenarios for good. Your own files stay.")
             if st.button("Delete for good", key=f"{key}-delete", type="primary"):
@@ -83,6 +91,6 @@ def _show_entry(studies: OpenStudies, entry: StoredStudy) -> None:
                 st.rerun()
 
 
-def _latest_bytes(studies: OpenStudies, entry: StoredStudy) -> bytes:
-    found = entry if entry.path.exists() else studies.folder.latest(entry.key) or entry
+def _latest_bytes(folder: StudyFolder, entry: StoredStudy) -> bytes:
+    found = entry if entry.path.exists() else folder.latest(entry.key) or entry
     return found.path.read_bytes()

@@ -12,14 +12,17 @@ from emscore.model.plan import Scenario
 from emscore.model.study import Study
 from emscore.report.exports import coverage_geojson, plans_geojson
 from emscore.storage.plans import plan_json
+from emscore.ui.serving.gate import offer
+from emscore.ui.widgets.server import open_studies
 
 
 def download(
     label: str, file_name: str, data: Callable[[], bytes], key: str, *, primary: bool = False
 ) -> None:
+    folder = open_studies().home
     st.download_button(
         label,
-        data,
+        lambda: offer(folder, data()),
         file_name,
         key=key,
         type="primary" if primary else "secondary",

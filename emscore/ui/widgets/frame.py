@@ -8,7 +8,7 @@ import streamlit as st
 
 from emscore.ui.widgets import tabs
 from emscore.ui.widgets.navigation import PAGES, link
-from emscore.ui.widgets.server import open_studies
+from emscore.ui.widgets.server import is_guest, open_studies
 from emscore.ui.widgets.text import markdown_text
 from emscore.ui.widgets.waiting import show_progress
 from emscore.workspace.studies import OpenStudies
@@ -28,6 +28,11 @@ _STYLE = """<style>
 [data-testid="stSidebar"] hr { margin: 0.5rem 0; }
 </style>"""
 _STUDIES = ("The sample", "Your data")
+_GUEST = (
+    ":material/lock: **You are a guest here.** To see your stored work, open the address with "
+    "`?token=` that emscore printed when it started. What you do as a guest is kept for this "
+    "browser, and whoever started emscore can open it too."
+)
 
 
 @contextmanager
@@ -42,6 +47,8 @@ def page(name: str, *, needs_study: bool = True) -> Iterator[Workspace]:
     st.title(info.title, anchor=False)
     st.caption(info.question)
     with st.container():  # Always there, so that what follows keeps its place and its state.
+        if is_guest():
+            st.caption(_GUEST)
         tabs.show_warning(tab)
         _storage_warnings(shared)
     if needs_study:
