@@ -5,7 +5,7 @@ import numpy as np
 import osmium
 import osmnx
 
-from emscore.travel.roads.attributes import OSM_CLASSES
+from emscore.travel.roads.classes import OSM_CLASSES
 
 
 def write_xml(extract, path):

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from emscore.model.arrays import Floats, Ints
+from emscore.model.longitudes import middle, positions_near, shapes_near
 from emscore.model.region import Geometry
 
 _FINEST, _USUAL_COARSEST = 9, 7
@@ -27,8 +28,7 @@ class Hexagons:
 
     @property
     def outlines(self) -> tuple[Geometry, ...]:
-        rings = ([(lon, lat) for lat, lon in h3.cell_to_boundary(cell)] for cell in self.ids)
-        return tuple({"type": "Polygon", "coordinates": [[*ring, ring[0]]]} for ring in rings)
+        return tuple(shapely.geometry.mapping(hexagon_outline(cell)) for cell in self.ids)
 
     @property
     def edge_m(self) -> float:
@@ -52,10 +52,17 @@ def hexagons(lat_lon: Floats, resolution: int | None = None) -> Hexagons:
     return Hexagons(level, tuple(ids.tolist()), zone_of_spot[spot_of_call.ravel()].astype(np.int64))
 
 
+def hexagon_outline(cell: str) -> shapely.Polygon:
+    """One that lies across 180° runs on past it."""
+    corners = positions_near(np.array(h3.cell_to_boundary(cell)), h3.cell_to_latlng(cell)[1])
+    return shapely.Polygon(corners[:, ::-1])
+
+
 def containing(outlines: Sequence[object], lat_lon: Floats) -> Ints:
     """The index of the first shapely outline that holds each position, or -1."""
-    points = shapely.points(lat_lon[:, ::-1])
-    outline, point = shapely.STRtree(points).query(np.array(outlines), predicate="intersects")
+    centre = middle(lat_lon[:, 1])
+    points = shapely.STRtree(shapely.points(positions_near(lat_lon, centre)[:, ::-1]))
+    outline, point = points.query(shapes_near(outlines, centre), predicate="intersects")
     found = np.full(len(lat_lon), len(outlines), dtype=np.int64)
     np.minimum.at(found, point, outline)
     return np.where(found < len(outlines), found, -1)

@@ -10,6 +10,7 @@ import numpy as np
 
 from emscore.model.arrays import Floats, Ints
 from emscore.model.errors import InputError, some_of
+from emscore.model.longitudes import middle, near, positions_near
 from emscore.model.roads import Roads
 
 _KM_PER_DEGREE, _FARTHEST_SITE_KM = 111.2, 5
@@ -125,6 +126,15 @@ class Region:
         in_use = np.flatnonzero([base.status != "candidate" for base in self.bases])
         return in_use if len(in_use) else np.arange(len(self.bases))
 
+    @cached_property
+    def middle_lon(self) -> float:
+        return middle(self.lat_lon[:, 1])
+
+    @cached_property
+    def drawn_lat_lon(self) -> Floats:
+        """With longitudes that run on past 180°, so that a map of the region is in one piece."""
+        return positions_near(self.lat_lon, self.middle_lon)
+
     @property
     def has_positions(self) -> bool:
         return bool(np.isfinite(self.xy_m).all())
@@ -150,7 +160,7 @@ class Region:
 
     def _nearest_zone(self, site: Site) -> int:
         north, east = (self.lat_lon[: len(self.zones)] - (site.lat, site.lon)).T
-        km = _KM_PER_DEGREE * np.hypot(north, east * np.cos(np.radians(site.lat)))
+        km = _KM_PER_DEGREE * np.hypot(north, near(east) * np.cos(np.radians(site.lat)))
         if not km.min() <= _FARTHEST_SITE_KM:
             raise InputError(
                 f"The site {site.name!r} is not within {_FARTHEST_SITE_KM} km of any zone with a "

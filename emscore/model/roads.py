@@ -6,6 +6,9 @@ from emscore.model.arrays import Bools, Floats, Ints
 
 MOTORWAY, MAIN_ROAD, STREET, LANE = range(4)
 """The ranks of roads. No place is joined to a motorway, which has no driveways."""
+AT_GRADE, PARTLY_OFF_GRADE, OFF_GRADE = range(3)
+"""Nor is one joined to a road off grade: a bridge or a tunnel, which only passes it."""
+OSM_CREDIT, OSM_LICENCE = "© OpenStreetMap contributors", "https://www.openstreetmap.org/copyright"
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,8 +23,9 @@ class Streets:
     speed_kph: Floats
     """[line, 2]: along the line and against it; 0 where that is the wrong way."""
     rank: Ints
-    credit: str = ""
-    """What the licence of the roads asks a map to say."""
+    grade: Ints
+    from_osm: bool = False
+    """Whether whatever shows or uses them must credit OpenStreetMap."""
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 

@@ -10,6 +10,7 @@ import shapely
 
 from emscore.analysis.results import Simulation, outcome_of
 from emscore.model.arrays import Floats
+from emscore.model.longitudes import middle, near, shapes_near
 from emscore.model.plan import Plan
 from emscore.report.charts import Axis
 from emscore.report.disclosure import district_shapes
@@ -55,7 +56,8 @@ class Frame:
     """From longitude and latitude to the drawing's units, alike for maps that are compared."""
 
     def __init__(self, shapes: Sequence[shapely.Geometry], width: int = 400) -> None:
-        west, south, east, north = shapely.total_bounds(shapes)
+        self.middle_lon = middle(shapely.get_coordinates(shapes)[:, 0])
+        west, south, east, north = shapely.total_bounds(shapes_near(shapes, self.middle_lon))
         squeeze = math.cos(math.radians((south + north) / 2))
         wide, tall = max((east - west) * squeeze, 0.01), max(north - south, 0.01)
         scale = min(
@@ -68,13 +70,13 @@ class Frame:
         self.bar_length = round(self.bar_km / _KM_PER_DEGREE * scale, 1)
 
     def place(self, lon_lat: Floats) -> Floats:
-        xy: Floats = (lon_lat - self._centre) * self._scale + (self.width / 2, self.height / 2)
+        xy: Floats = near(lon_lat - self._centre) * self._scale + (self.width / 2, self.height / 2)
         return xy.round(1)
 
     def path(self, shapes: Iterable[shapely.Geometry | None]) -> str:
         """Areas as outlines, and points as dots."""
         steps = []
-        for part in shapely.get_parts(np.array(list(shapes), dtype=object)):
+        for part in shapely.get_parts(shapes_near(list(shapes), self.middle_lon)):
             drawn = shapely.orient_polygons(shapely.transform(part, self.place).simplify(0.2))
             if drawn.geom_type == "Point":
                 steps.append(f"M{drawn.x - 4:g} {drawn.y:g}a4 4 0 1 0 8 0a4 4 0 1 0-8 0Z")
@@ -111,7 +113,8 @@ def district_map(findings: Findings) -> Map | None:
     drawn, taken = Map(frame, fills, frame.path(shapes.values())), list[shapely.Polygon]()
     for name in sorted(shapes, key=lambda name: meanings[name] not in ("gains", "loses")):
         if len(shapes) <= _MOST_LABELS or meanings[name] in ("gains", "loses"):
-            centre = shapely.maximum_inscribed_circle(shapes[name]).coords[0]
+            (whole,) = shapes_near([shapes[name]], frame.middle_lon)
+            centre = shapely.maximum_inscribed_circle(whole).coords[0]
             _add_label(drawn, name, frame.place(np.array(centre)), taken)
     return drawn
 

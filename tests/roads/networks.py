@@ -18,11 +18,16 @@ def lat_lon(points):
     return np.array(points, dtype=float)[:, ::-1] / KM_PER_DEGREE + (0, 30)
 
 
-def extract(*ways, missing=(), nodes_last=False):
+def _tags(tags):
+    return "".join(f'<tag k="{k}" v="{v}"/>' for k, v in tags.items() if v)
+
+
+def extract(*ways, missing=(), nodes_last=False, nodes=None):
     """Each way is its points and its tags. By default it is a street at a kilometre a minute."""
     ids = {point: n for n, point in enumerate(sorted({p for way, _ in ways for p in way}), 1)}
+    tagged = {point: _tags(tags) for point, tags in (nodes or {}).items()}
     nodes = [
-        f'<node id="{n}" lat="{lat:.7f}" lon="{lon:.7f}"/>'
+        f'<node id="{n}" lat="{lat:.7f}" lon="{lon:.7f}">{tagged.get(point, "")}</node>'
         for (point, n), (lat, lon) in zip(ids.items(), lat_lon(list(ids)), strict=True)
         if point not in missing
     ]
@@ -30,7 +35,7 @@ def extract(*ways, missing=(), nodes_last=False):
     for number, (points, tags) in enumerate(ways, 1):
         tags = {"highway": "residential", "maxspeed": "60", **tags}
         lines += [f'<way id="{number}">', *(f'<nd ref="{ids[point]}"/>' for point in points)]
-        lines += [*(f'<tag k="{k}" v="{v}"/>' for k, v in tags.items() if v), "</way>"]
+        lines += [_tags(tags), "</way>"]
     body = "\n".join(lines + nodes if nodes_last else nodes + lines)
     return File("roads.osm", f'<?xml version="1.0"?><osm version="0.6">{body}</osm>'.encode())
 

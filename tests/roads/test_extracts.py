@@ -1,3 +1,4 @@
+import bz2
 import gzip
 
 import osmium
@@ -7,6 +8,8 @@ from hypothesis import strategies as st
 
 from emscore import InputError
 from emscore.io.files import File
+from emscore.travel.roads.limits import limit_kph
+from tests.files import zip_file
 from tests.roads.networks import INLET, extract, routed
 
 A, B = (0, 0), (3, 0)
@@ -41,7 +44,22 @@ def as_pbf(file, folder):
         ({"maxspeed:backward": "90"}, [3, 2]),
         ({"maxspeed": None}, [6, 6]),
         ({"maxspeed": "0"}, [6, 6]),
-        ({"maxspeed": "DE:zone20", "highway": "tertiary"}, [4, 4]),
+        ({"maxspeed": "signals", "highway": "tertiary"}, [4, 4]),
+        ({"maxspeed": "DE:zone20"}, [9, 9]),
+        ({"maxspeed": "AT:rural"}, [1.8, 1.8]),
+        ({"maxspeed": "AT:rural", "highway": "track"}, [12, 12]),
+        ({"maxspeed": None, "maxspeed:type": "GB:nsl_single"}, [1.864, 1.864]),
+        ({"maxspeed": None, "source:maxspeed": "PL:rural"}, [2, 2]),
+        ({"maxspeed": None, "zone:maxspeed": "FR:20"}, [9, 9]),
+        ({"source:maxspeed": "PL:rural"}, [3, 3]),
+        ({"oneway": "reversible"}, [ROUND, ROUND]),
+        ({"oneway": "reversible", "oneway:emergency": "no"}, [3, 3]),
+        ({"oneway": "alternating"}, [3, 3]),
+        ({"highway": "cycleway", "maxspeed": None, "emergency": "designated"}, [12, 12]),
+        ({"highway": "pedestrian", "motor_vehicle": "emergency"}, [3, 3]),
+        ({"highway": "steps", "emergency": "yes"}, [ROUND, ROUND]),
+        ({"highway": "busway", "emergency": "no"}, [ROUND, ROUND]),
+        ({"access": "no", "service": "emergency_access"}, [3, 3]),
         ({"highway": "footway"}, [ROUND, ROUND]),
         ({"highway": "construction"}, [ROUND, ROUND]),
         ({"access": "no"}, [ROUND, ROUND]),
@@ -57,10 +75,100 @@ def test_tags_set_the_speed_and_the_direction(tags, expected):
 def test_every_format_gives_the_same_times(tmp_path):
     ways = ([A, B], {"oneway": "yes"}), LONG_WAY
     file = extract(*ways)
-    packed = File("roads.osm.gz", gzip.compress(file.data))
+    pbf, bzipped = as_pbf(file, tmp_path), bz2.compress(file.data)
+    others = [
+        File("roads.osm.gz", gzip.compress(file.data)),
+        File("roads.bz2", bzipped),
+        File("map", file.data),
+        zip_file({"city/roads.osm": file.data, "about.json": b"{}"}),
+        zip_file({"roads.osm.pbf": pbf.data}),
+        zip_file({"roads.osm.bz2": bzipped}),
+    ]
 
-    for each in (as_pbf(file, tmp_path), packed, extract(*ways, nodes_last=True)):
+    for each in (pbf, extract(*ways, nodes_last=True), *others):
         assert there_and_back(each) == [3, ROUND]
+
+
+def test_an_extract_that_unpacks_beyond_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr("emscore.io.tables.archives.MOST_UNPACKED_MB", 1)
+    with pytest.raises(InputError, match="limit of 1 MB"):
+        routed(File("roads.osm.bz2", bz2.compress(b" " * 3_000_000)), A)
+
+
+@pytest.mark.parametrize(
+    ("text", "kph"),
+    [
+        ("DE:rural", 100),
+        ("BE-VLG:rural", 70),
+        ("BE-WAL:motorway", 120),
+        ("RU:urban", 60),
+        ("NL:urban", 50),
+        ("DE:zone:30", 30),
+        ("GB:zone20", 20 * 1.609344),
+        ("UK:motorway", 70 * 1.609344),
+        ("walk", 7),
+        ("none", 130),
+        ("DE:urban;70", 60),
+        ("20 mph;30 mph", 25 * 1.609344),
+        ("80|80|none", 290 / 3),
+        ("XX:rural", None),
+        ("rural", None),
+    ],
+)
+def test_a_limit_in_each_spelling(text, kph):
+    assert limit_kph(text) == pytest.approx(kph)
+
+
+def test_what_the_tags_leave_open_is_said():
+    file = extract(([A, B], {"oneway": "reversible"}), (LONG_WAY[0], {"maxspeed": "XX:rural"}))
+
+    streets = routed(file, A).streets
+
+    assert "Reversible roads (1) are left out" in streets.assumptions[1]
+    assert streets.assumptions[-1].endswith("https://www.openstreetmap.org/copyright")
+    assert "'XX:rural'" in streets.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("barrier", "way", "minutes"),
+    [
+        ({"barrier": "bollard"}, {}, ROUND),
+        ({"barrier": "bollard", "emergency": "yes"}, {}, 3),
+        ({"barrier": "bollard", "bollard": "rising"}, {}, 3),
+        ({"barrier": "bollard"}, {"emergency": "yes"}, 3),
+        ({"barrier": "gate", "access": "private"}, {}, 3),
+        ({"barrier": "gate", "access": "no"}, {}, ROUND),
+        ({"barrier": "lift_gate", "emergency": "no"}, {}, ROUND),
+        ({"barrier": "toll_booth"}, {}, 3),
+    ],
+)
+def test_a_barrier_is_passed_only_if_it_opens(barrier, way, minutes):
+    at, nodes = (2, 0), {(2, 0): barrier}
+    for ways in ([([A, at, B], way)], [([A, at], way), ([at, B], {})]):
+        file = extract(*ways, LONG_WAY, nodes=nodes)
+        assert there_and_back(file) == [minutes] * 2
+        assert routed(file, A, (1.8, 0)).minutes[0, 1] == pytest.approx(1.8, abs=0.08)
+
+
+# A street, and a road that crosses it with no junction and meets it 5 km on.
+STREET, PASSING = [(-1, -0.1), (3, -0.1), (3, 2)], [(0, -1), (0, 2)]
+LINK, BY_STREET, BY_PASSING = [(0, 2), (3, 2)], 0.3 + 1, 2 + 3 + 2.1 + 2
+
+
+@pytest.mark.parametrize(
+    ("tags", "minutes"),
+    [
+        ({"tunnel": "yes"}, BY_STREET),
+        ({"bridge": "viaduct"}, BY_STREET),
+        ({"highway": "trunk", "motorroad": "yes"}, BY_STREET),
+        ({"tunnel": "building_passage"}, BY_PASSING),
+        ({"bridge": "no"}, BY_PASSING),
+    ],
+)
+def test_a_place_joins_a_street_and_not_what_passes_it(tags, minutes):
+    file = extract((STREET, {}), (PASSING, tags), (LINK, {}))
+
+    assert routed(file, A, (1, -0.1)).minutes[0, 1] == pytest.approx(minutes, abs=0.1)
 
 
 def test_a_way_is_broken_where_the_extract_lacks_a_node():
@@ -93,7 +201,9 @@ def test_two_nodes_in_one_place_are_not_a_junction():
         (File("roads.csv", b"a,b\n1,2\n"), "not a road file"),
         (extract(([A, B], {"highway": "steps"})), "no road that can be driven"),
         (extract(([(20, 0), (21, 0)], {})), "no road within 5 km"),
-        (extract(([(900, 0), (901, 0)], {})), "no road within 5 km"),
+        (File("roads.osm.bz2", bz2.compress(INLET.data)[:-9]), "damaged"),
+        (zip_file({"a.osm": INLET.data, "b.osm": INLET.data}), "holds 2 extracts"),
+        (extract(([(900, 0), (901, 0)], {})), "0.00, 38.10, and the region around 0.00, 30.01"),
     ],
 )
 def test_an_unusable_file_is_refused(file, message):

@@ -6,9 +6,19 @@ import pytest
 from emscore import InputError
 from emscore.io.files import File
 from tests.roads.networks import layer, routed
-from tests.roads.test_extracts import LONG_WAY, A, B, there_and_back
+from tests.roads.test_extracts import (
+    BY_PASSING,
+    BY_STREET,
+    LINK,
+    LONG_WAY,
+    PASSING,
+    STREET,
+    A,
+    B,
+    there_and_back,
+)
 
-FAST = {"speed_kph": 60}
+FAST, MAIN = {"speed_kph": 60}, {"highway": "primary"}
 
 
 def with_short_cut(own, others):
@@ -31,6 +41,17 @@ def with_short_cut(own, others):
         ({**FAST, "oneway": True}, {**FAST, "oneway": False}, [3, 23]),
         ({**FAST, "oneway": 1}, FAST, [3, 23]),
         ({**FAST, "oneway": "T"}, {**FAST, "oneway": "B"}, [23, 3]),
+        ({**FAST, "oneway": "reversible"}, FAST, [23, 23]),
+        ({"highway": "primary", "maxspeed": ["40", "50"]}, MAIN, [4, 4]),
+        ({"highway": "['primary', 'residential']"}, MAIN, [4, 4]),
+        ({"highway": "['primary', 'steps']"}, MAIN, [23, 23]),
+        ({**MAIN, "maxspeed": "30", "speed_kph": 90}, MAIN, [2, 2]),
+        ({**MAIN, "maxspeed_mph": 30}, MAIN, [3.728, 3.728]),
+        ({**MAIN, "ONE_WAY": "TF"}, MAIN, [23, 3]),
+        ({"highway": "cycleway", "emergency": "yes"}, MAIN, [12, 12]),
+        ({**MAIN, "other_tags": '"maxspeed"=>"PL:rural","oneway"=>"yes"'}, MAIN, [2, 23]),
+        ({"waterway": "canal"}, MAIN, [23, 23]),
+        ({}, MAIN, [4.5, 4.5]),
     ],
 )
 def test_columns_set_the_speed_and_the_direction(own, others, expected):
@@ -66,6 +87,35 @@ def test_a_crossing_is_a_bridge_in_a_layer_that_has_junctions():
     file = layer(([A, B], FAST), ([B, (3, 1), (1, 1)], FAST), ([(1, 1), (1, -1)], FAST))
 
     assert there_and_back(file, A, (1, -1)) == [8, 8]
+
+
+@pytest.mark.parametrize(
+    ("own", "others", "minutes"),
+    [
+        ({"tunnel": "T"}, {"tunnel": "F"}, BY_STREET),
+        ({"IS_BRIDGE": 1}, {"IS_BRIDGE": 0}, BY_STREET),
+        ({"roadStructure": "Road In Tunnel"}, {}, BY_STREET),
+        ({**MAIN, "tunnel": "yes", "osmid": [1, 2]}, MAIN, BY_STREET),
+        ({"name": "Bridge"}, {}, BY_PASSING),
+    ],
+)
+def test_a_place_joins_a_street_and_not_what_passes_it(own, others, minutes):
+    file = layer((PASSING, FAST | own), (STREET, FAST | others), (LINK, FAST | others))
+
+    assert routed(file, A, (1, -0.1)).minutes[0, 1] == pytest.approx(minutes, abs=0.1)
+
+
+def test_a_long_edge_with_a_bridge_somewhere_still_serves_its_villages():
+    file = layer(([A, B], {**MAIN, "bridge": "yes", "osmid": [1, 2]}), ([B, (4, 0)], MAIN))
+
+    assert routed(file, (1, 0), (4, 0)).minutes[0, 1] == pytest.approx(3, abs=0.1)
+
+
+def test_a_street_that_ends_under_a_viaduct_does_not_lead_on_to_it():
+    street = [A, (0, -1), (1, -1), (1, 0)]
+    file = layer(([A, B], {**FAST, "bridge": "yes"}), (street, FAST), ([B, (4, 0)], FAST))
+
+    assert there_and_back(file, (1, -1), (4, 0)) == [6, 6]
 
 
 def test_a_projected_geopackage_of_multilines(tmp_path):

@@ -85,3 +85,10 @@ def test_a_unit_driving_home_stays_on_its_side_of_the_water(inlet, driven_min):
     result = emscore.simulate(make_study(region, calls, return_speed=1), replay=True)
 
     assert list(result.calls["response_min"]) == pytest.approx([21, driven_min], abs=0.1)
+
+
+def test_roads_that_cover_only_part_of_the_region_are_a_warning(tmp_path):
+    zones = places("Z", [(0, north) for north in range(10)], weight=1)
+    study = write_road_study(tmp_path, extract(([(0, 0), (0, 4.5)], {})), zones=zones)
+
+    assert "only part of the region: 30% of the demand" in emscore.load_study(study).warnings[0]

@@ -1,8 +1,10 @@
-"""gzip and zip files, unpacked in memory only: no member's name ever becomes a path on disk."""
+"""gzip, bzip2 and zip files, unpacked in memory only: no member's name ever becomes a path."""
 
+import bz2
 import gzip
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -32,14 +34,25 @@ def suffix_of(name: str) -> str:
     return PurePosixPath(name).suffix.lower()
 
 
+def decompressed(file: File) -> File:
+    """What a gzip or bzip2 file holds, and any other file as it is."""
+    if re.match(rb"BZh\d1AY&SY", file.data):
+        return _inflated(file, bz2.BZ2File(io.BytesIO(file.data)), ".bz2")
+    return gunzip(file) if is_gzip(file) else file
+
+
 def gunzip(file: File) -> File:
-    # The size that a gzip file states can be false, so it is measured first, keeping nothing.
-    with _damage_explained(file), gzip.GzipFile(fileobj=io.BytesIO(file.data)) as stream:
+    return _inflated(file, gzip.GzipFile(fileobj=io.BytesIO(file.data)), ".gz")
+
+
+def _inflated(file: File, stream: io.BufferedIOBase, suffix: str) -> File:
+    # The size that a file states can be false, so it is measured first, keeping nothing.
+    with _damage_explained(file), stream:
         while stream.read(MEGABYTE):
             _check_size(file, stream.tell())
         size = stream.tell()
         stream.seek(0)
-        return File(file.name.removesuffix(".gz"), stream.read(size))
+        return File(file.name.removesuffix(suffix), stream.read(size))
 
 
 def member_names(file: File) -> list[str]:
@@ -94,5 +107,5 @@ def _check_size(file: File, unpacked_bytes: int) -> None:
     if unpacked_bytes > MOST_UNPACKED_MB * MEGABYTE:
         raise InputError(
             f"{file.name} unpacks to more than the limit of {MOST_UNPACKED_MB:,} MB. "
-            "Export fewer columns or a shorter period."
+            "Export fewer columns or a shorter period, or a smaller area."
         )

@@ -14,6 +14,7 @@ OFF_ROAD_KPH = 20.0
 OFF_ROAD_MIN_PER_M = 60 / (1000 * OFF_ROAD_KPH)
 # Wide enough to take in the other side of a divided road.
 _ALSO_JOINS_WITHIN_M, _MOST_JOINS = 30.0, 6
+_SURE_STREET_WITHIN_M = 200.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,10 +43,21 @@ def join_places(graph: Graph, lat_lon: Floats, radius_m: Floats) -> Access:
 
 
 def _links(graph: Graph, among: Bools, xyz_m: Floats, radius_m: Floats) -> tuple[Edges, Floats]:
-    vertices: Ints = np.flatnonzero(among)
-    tree = KDTree(graph.xyz_m[vertices], balanced_tree=False)
-    metres, nearest = tree.query(xyz_m, k=_MOST_JOINS)
+    metres, nearest = _nearest(graph, among, xyz_m)
+    sure = among & graph.at_grade
+    if sure.any() and (sure != among).any():
+        # Beside a line that is a bridge or a tunnel somewhere, a street close by is the safer bet.
+        sure_m, sure_nearest = _nearest(graph, sure, xyz_m)
+        safer = sure_m[:, 0] <= metres[:, 0] + _SURE_STREET_WITHIN_M
+        metres[safer], nearest[safer] = sure_m[safer], sure_nearest[safer]
     close = metres <= metres[:, :1] + _ALSO_JOINS_WITHIN_M
     # A zone's calls lie along its roads, even if its centre is in a field.
     minutes = OFF_ROAD_MIN_PER_M * (metres - np.minimum(metres[:, :1], radius_m[:, None]))
-    return Edges(np.nonzero(close)[0], vertices[nearest[close]], minutes[close]), metres[:, 0]
+    return Edges(np.nonzero(close)[0], nearest[close], minutes[close]), metres[:, 0]
+
+
+def _nearest(graph: Graph, among: Bools, xyz_m: Floats) -> tuple[Floats, Ints]:
+    """[place, join]. Where there are too few vertices, the last distances are infinite."""
+    vertices: Ints = np.flatnonzero(among)
+    metres, found = KDTree(graph.xyz_m[vertices], balanced_tree=False).query(xyz_m, k=_MOST_JOINS)
+    return metres, vertices.take(found, mode="clip")

@@ -8,7 +8,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from emscore.model.arrays import Bools, Floats, Ints
-from emscore.model.roads import MOTORWAY, Streets
+from emscore.model.longitudes import middle, positions_near
+from emscore.model.roads import AT_GRADE, MOTORWAY, OFF_GRADE, Streets
 from emscore.travel.roads.paths import Edges
 
 _EARTH_RADIUS_M = 6_371_009.0
@@ -24,6 +25,8 @@ class Graph:
     edges: Edges
     joinable: Bools
     """The vertices where a place may join the road."""
+    at_grade: Bools
+    """Those of them that are certainly on neither a bridge nor a tunnel."""
 
     @cached_property
     def xyz_m(self) -> Floats:
@@ -46,7 +49,13 @@ def in_space(lat_lon: Floats) -> Floats:
 
 
 def around(streets: Streets, lat_lon: Floats) -> Streets:
-    """The lines that a drive between these places could use, out of a much larger extract."""
+    """The lines that a drive between these places could use, out of a much larger extract.
+
+    Their longitudes run on past 180° where the places' do.
+    """
+    centre = middle(lat_lon[:, 1])
+    lat_lon = positions_near(lat_lon, centre)
+    streets = replace(streets, lat_lon=positions_near(streets.lat_lon, centre, streets.line))
     low, high = lat_lon.min(axis=0), lat_lon.max(axis=0)
     stretch = np.array([1, 1 / max(np.cos(np.radians(low[0])), 0.1)])
     margin = stretch * max(_LEAST_MARGIN_DEGREES, ((high - low) / stretch).max() / 2)
@@ -63,6 +72,7 @@ def around(streets: Streets, lat_lon: Floats) -> Streets:
         line=(np.cumsum(kept) - 1)[streets.line[points]],
         speed_kph=streets.speed_kph[kept],
         rank=streets.rank[kept],
+        grade=streets.grade[kept],
     )
 
 
@@ -89,7 +99,8 @@ def build_graph(streets: Streets) -> Graph:
         np.append(head, tail)[allowed],
         60 * piece_km[allowed] / speed_kph[allowed],
     )
-    joinable = np.zeros(len(first) + len(added), dtype=bool)
-    ordinary = streets.rank[streets.line[point]] != MOTORWAY
-    joinable[tail[ordinary]] = joinable[head[ordinary]] = True
-    return Graph(np.vstack([streets.lat_lon[first], added]), edges, joinable)
+    joinable, at_grade = np.zeros((2, len(first) + len(added)), dtype=bool)
+    grade = np.where(streets.rank == MOTORWAY, OFF_GRADE, streets.grade)[streets.line[point]]
+    for vertices, chosen in ((joinable, grade != OFF_GRADE), (at_grade, grade == AT_GRADE)):
+        vertices[tail[chosen]] = vertices[head[chosen]] = True
+    return Graph(np.vstack([streets.lat_lon[first], added]), edges, joinable, at_grade)

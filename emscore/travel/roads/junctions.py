@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from emscore.model.arrays import Floats, Ints
+from emscore.model.arrays import Bools, Floats, Ints
 from emscore.model.errors import counted
-from emscore.model.roads import Streets
-from emscore.travel.roads.attributes import LOCAL_STREET
+from emscore.model.roads import OFF_GRADE, Streets
+from emscore.travel.roads.classes import LOCAL_STREET
 from emscore.travel.roads.graph import METRES_PER_DEGREE
 
 Shapes = NDArray[np.object_]
@@ -38,18 +38,22 @@ def joined(streets: Streets) -> Streets:
     loose = np.flatnonzero(is_end & (uses[vertex] == 1))
     ends = shapely.points(points[loose])
     end, touched = tree.query(ends, predicate="dwithin", distance=_NEAR_MISS_M)
-    end, touched = (each[touched != streets.line[loose[end]]] for each in (end, touched))
+    own, off_grade = streets.line[loose[end]], streets.grade == OFF_GRADE
+    # A street that ends beneath a viaduct does not lead on to it.
+    passes = off_grade[touched] & ~off_grade[own]
+    passes &= ~shapely.dwithin(ends[end], shapely.boundary(lines[touched]), _NEAR_MISS_M)
+    end, touched = (each[(touched != own) & ~passes] for each in (end, touched))
     links = shapely.shortest_line(ends[end], lines[touched])
     new_points = shapely.get_coordinates(shapely.get_point(links, 1))
 
-    crossings, crossed = _crossings(lines, tree, points[uses[vertex] > 1])
+    crossings, crossed = _crossings(lines, tree, off_grade, points[uses[vertex] > 1])
     assumptions = streets.assumptions
     # Where junctions are drawn as such, the few other crossings are bridges.
     if (count := len(crossed) // 2) > (uses > 1).sum():
         new_points, touched = np.vstack([new_points, crossings]), np.append(touched, crossed)
         assumptions += (
             f"Most roads in the layer cross without a shared point, so its "
-            f"{counted(count, 'crossing')} are all taken as junctions, bridges included.",
+            f"{counted(count, 'crossing')} are all taken as junctions, unmarked bridges too.",
         )
     lines = np.append(_with_points(lines, new_points, touched), links)
     points, line = shapely.get_coordinates(lines, return_index=True)
@@ -60,14 +64,18 @@ def joined(streets: Streets) -> Streets:
         line=line,
         speed_kph=np.vstack([streets.speed_kph, np.full((len(links), 2), LOCAL_STREET.speed_kph)]),
         rank=np.append(streets.rank, streets.rank[touched[: len(links)]]),
+        grade=np.append(streets.grade, streets.grade[touched[: len(links)]]),
         assumptions=assumptions,
     )
 
 
-def _crossings(lines: Shapes, tree: shapely.STRtree, junctions: Floats) -> tuple[Floats, Ints]:
+def _crossings(
+    lines: Shapes, tree: shapely.STRtree, off_grade: Bools, junctions: Floats
+) -> tuple[Floats, Ints]:
     """Where lines cross away from any junction: each such point twice, once with each line."""
     first, second = tree.query(lines, predicate="crosses")
-    first, second = first[first < second], second[first < second]
+    meet = (first < second) & ~off_grade[first] & ~off_grade[second]
+    first, second = first[meet], second[meet]
     points, pair = shapely.get_coordinates(
         shapely.intersection(lines[first], lines[second]), return_index=True
     )

@@ -1,4 +1,4 @@
-"""Roads from any layer of lines, with what its columns say of class, speed and direction."""
+"""Roads from any layer of lines: a council's centre lines, or a network that OSMnx saved."""
 
 import re
 
@@ -8,103 +8,31 @@ import shapely
 
 from emscore.io.files import File
 from emscore.io.tables.layers import read_layer
-from emscore.model.arrays import Bools, Floats, Ints
-from emscore.model.errors import InputError, some_of
+from emscore.model.errors import InputError
+from emscore.model.longitudes import middle, positions_near
 from emscore.model.roads import Streets
-from emscore.travel.roads.attributes import (
-    KPH_PER_MPH,
-    LAYER_CLASSES,
-    UNKNOWN_CLASS,
-    limit_kph,
-)
+from emscore.travel.roads.columns import Columns
 from emscore.travel.roads.junctions import ids_by_position, joined
+from emscore.travel.roads.tagged import TaggedColumns, has_osm_tags
 
-_SPEED_HEADER = re.compile(r"speed|spd|mph|kph|km_?h", re.IGNORECASE)
-_ONE_WAY_HEADER = re.compile(r"one[ _-]?way", re.IGNORECASE)
-_ALONG, _AGAINST = {"yes", "y", "true", "1", "ft"}, {"-1", "reverse", "tf"}
-_BOTH_WAYS = {"", "no", "n", "false", "0", "b", "both"}
-
-
-class _Columns:
-    """Reads the layer's attributes, and keeps an account of how."""
-
-    def __init__(self, name: str, cells: pd.DataFrame) -> None:
-        self._name = name
-        self._cells = cells.apply(lambda column: column.str.lower())
-        self.assumptions: list[str] = []
-        self.warnings: list[str] = []
-
-    def classes(self) -> tuple[Ints, Floats]:
-        """From the column in which most values are known classes, whatever it is called."""
-        words = {name: cells.str.replace(r"[ -]", "_", regex=True) for name, cells in self._items()}
-        known = {name: cells.isin(list(LAYER_CLASSES)).mean() for name, cells in words.items()}
-        classes = [UNKNOWN_CLASS] * len(self._cells)
-        if known and known[best := max(known, key=known.__getitem__)] >= 0.5:
-            classes = [LAYER_CLASSES.get(word, UNKNOWN_CLASS) for word in words[best]]
-            basis = f"a usual speed for their class in the column {best!r}"
-        else:
-            basis = f"{UNKNOWN_CLASS.speed_kph:g} km/h, as no column gives their class"
-        self.assumptions.append(f"Roads in {self._name} with no speed limit take {basis}.")
-        rank, speed_kph = np.array(classes).T
-        return rank.astype(np.int64), speed_kph.astype(float)
-
-    def limits_kph(self) -> Floats:
-        for header, cells in self._items(_SPEED_HEADER):
-            numbers = cells.map(limit_kph).astype(float)
-            if numbers.notna().any():
-                in_mph = self._is_in_mph(header, cells, numbers.dropna())
-                unit = KPH_PER_MPH if in_mph else 1.0
-                return np.array([limit_kph(text, unit) for text in cells], dtype=float)
-        return np.full(len(self._cells), np.nan)
-
-    def _is_in_mph(self, header: str, cells: pd.Series, numbers: pd.Series) -> bool:
-        source = f"Speed limits in {self._name} come from the column {header!r}"
-        # OpenStreetMap's maxspeed is in km/h unless the value itself says otherwise.
-        stated = re.search(r"mph|kph|km_?h|^maxspeed$", header.lower())
-        if stated or cells[numbers.index].str.endswith("h").all():
-            self.assumptions.append(f"{source}.")
-            return "mph" in header.lower()
-        # Limits of 25, 35 and 45 are the rule in miles, and rare in kilometres.
-        in_mph = bool((numbers % 10 == 5).mean() > 0.25 and numbers.max() <= 85)
-        self.warnings.append(
-            f"{source}, which names no unit. They are read as {'mph' if in_mph else 'km/h'}; "
-            "to settle it, call the column speed_mph or speed_kph."
-        )
-        return in_mph
-
-    def directions(self) -> Bools:
-        """[line, 2]: whether it may be driven along, and against."""
-        for header, cells in self._items(_ONE_WAY_HEADER):
-            along, against = _ALONG, _AGAINST
-            # F and T are "from" and "to" beside B for "both"; alone they may be false and true.
-            if (cells == "b").any():
-                along, against = along | {"f"}, against | {"t"}
-            if len(unknown := cells[~cells.isin(along | against | _BOTH_WAYS)].unique()):
-                self.warnings.append(
-                    f"In {self._name}, roads whose {header!r} is {some_of(unknown)} are taken as "
-                    "two-way. Write yes for one way along the line, and -1 for against it."
-                )
-            self.assumptions.append(f"One-way streets come from the column {header!r}.")
-            return np.column_stack([~cells.isin(against), ~cells.isin(along)])
-        self.assumptions.append(f"{self._name} marks no one-way streets, so all run both ways.")
-        return np.ones((len(self._cells), 2), dtype=bool)
-
-    def _items(self, header: re.Pattern[str] | None = None) -> list[tuple[str, pd.Series]]:
-        return [item for item in self._cells.items() if header is None or header.search(item[0])]
+_OSM_ID = re.compile(r"osm_?(way_?)?id|@id", re.IGNORECASE)
 
 
 def read_line_layer(file: File, crs: str | None) -> Streets:
     table, shapes = read_layer(file, crs, "road")
+    cells = table.cells.apply(_members)
+    # Each edge of a graph names the nodes at its ends, so its junctions are all there.
+    is_graph = {"u", "v"} <= {*cells} and bool((cells[["u", "v"]] != "").all(axis=None))
+    if is_graph and _is_directed(cells):
+        cells["oneway"] = "yes"
+    is_tagged = has_osm_tags(cells)
+    columns = TaggedColumns(file.name, cells) if is_tagged else Columns(file.name, cells)
+    ways = columns.ways()
     lines, row = shapely.get_parts(shapes.to_numpy(), return_index=True)
-    columns = _Columns(file.name, table.cells)
-    rank, class_kph = columns.classes()
-    limit = columns.limits_kph()
-    speed_kph = np.where(np.isnan(limit), class_kph, limit)[:, None] * columns.directions()
     usable = (
         (shapely.get_type_id(lines) == shapely.GeometryType.LINESTRING)
         & (shapely.length(lines) > 0)
-        & (np.abs(shapely.bounds(lines)) <= (180, 90, 180, 90)).all(axis=1)
-        & (class_kph[row] > 0)
+        & ways[row, :2].any(axis=1)
     )
     if not usable.any():
         raise InputError(
@@ -112,14 +40,34 @@ def read_line_layer(file: File, crs: str | None) -> Streets:
             "OpenStreetMap extract."
         )
     lon_lat, line = shapely.get_coordinates(lines[usable], return_index=True)
-    return joined(
-        Streets(
-            lat_lon=lon_lat[:, ::-1],
-            point_id=ids_by_position(lon_lat[:, ::-1]),
-            line=line,
-            speed_kph=speed_kph[row[usable]],
-            rank=rank[row[usable]],
-            assumptions=tuple(columns.assumptions),
-            warnings=tuple(columns.warnings),
-        )
+    lat_lon, ways = positions_near(lon_lat[:, ::-1], middle(lon_lat[:, 0]), line), ways[row[usable]]
+    streets = Streets(
+        lat_lon=lat_lon,
+        point_id=ids_by_position(lat_lon),
+        line=line,
+        speed_kph=ways[:, :2],
+        rank=ways[:, 2].astype(np.int64),
+        grade=ways[:, 3].astype(np.int64),
+        from_osm=is_tagged or any(map(_OSM_ID.fullmatch, table.headers)),
+        assumptions=tuple(columns.assumptions),
+        warnings=(*table.notes, *columns.warnings),
     )
+    return streets if is_graph else joined(streets)
+
+
+def _members(cells: pd.Series) -> pd.Series:
+    """A list in a cell, as Python, JSON or GDAL writes it, with semicolons between its members."""
+    is_list = cells.str.match(r"\[|\(\d+:")
+    inner = cells[is_list].str.replace(r"""^\(\d+:|[\[\])'"]""", "", regex=True)
+    members = inner.str.replace(r"\s*,\s*", ";", regex=True)
+    return cells.mask(is_list, members).replace("nan", "")
+
+
+def _is_directed(edges: pd.DataFrame) -> bool:
+    """Whether a two-way street is two edges. OSMnx saves it as one if it adds from and to."""
+    edges = edges[edges["u"] != edges["v"]]
+    has_twin = (edges["v"] + " " + edges["u"]).isin(edges["u"] + " " + edges["v"])
+    if "oneway" not in edges:
+        return bool(has_twin.mean() > 0.25)
+    two_way = edges["oneway"].str.lower().isin(["false", "no", "0"])
+    return bool(has_twin[two_way].mean() > 0.9) and "from" not in edges

@@ -11,10 +11,12 @@ from emscore.travel.roads.access import OFF_ROAD_KPH
 from emscore.travel.roads.routing import FAR_M
 
 FAR, CUT_OFF = "Far from any road", "Cut off"
+_BEYOND_THE_ROADS_M, _MUCH_OF_THE_DEMAND = 2000.0, 0.05
 _EXPLANATIONS = {
     FAR: (
         f"More than {FAR_M:g} m from any road",
-        "Check their positions, and that the road file covers them.",
+        "Motorways, bridges and tunnels do not count. Check their positions, and that the road "
+        "file covers them.",
     ),
     CUT_OFF: (
         "On roads that do not lead to and from the rest",
@@ -53,11 +55,19 @@ def road_warnings(region: Region, demand: Floats) -> list[str]:
     if region.roads is None:
         return []
     warnings = list(region.roads.streets.warnings)
-    for problem, rows in doubtful_places(region, region.roads, demand).groupby("problem"):
-        fault, fix = _EXPLANATIONS[str(problem)]
-        places = [_summary(str(kind), group) for kind, group in rows.groupby("kind")]
+    places = doubtful_places(region, region.roads, demand)
+    beyond = places[(places["problem"] == FAR) & (places["gap_m"] > _BEYOND_THE_ROADS_M)]
+    if (share := beyond["demand"].sum()) >= _MUCH_OF_THE_DEMAND:
         warnings.append(
-            f"{fault}: {'; '.join(places)}. Their driving times are rough: the gap, of up to "
+            f"The road file covers only part of the region: {share:.0%} of the demand is more than "
+            f"{_BEYOND_THE_ROADS_M / 1000:g} km from its roads. Driving times there are guesses, "
+            "as a rule too long, and so draw bases towards them. Give roads for the whole region."
+        )
+    for problem, rows in places.groupby("problem"):
+        fault, fix = _EXPLANATIONS[str(problem)]
+        named = [_summary(str(kind), group) for kind, group in rows.groupby("kind")]
+        warnings.append(
+            f"{fault}: {'; '.join(named)}. Their driving times are rough: the gap, of up to "
             f"{rows['gap_m'].max() / 1000:.1f} km, is crossed in a straight line at "
             f"{OFF_ROAD_KPH:g} km/h. {fix}"
         )

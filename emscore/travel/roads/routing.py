@@ -5,6 +5,7 @@ from scipy.spatial.distance import cdist
 
 from emscore.model.arrays import Floats, Ints
 from emscore.model.errors import InputError
+from emscore.model.longitudes import middle
 from emscore.model.progress import Progress
 from emscore.model.roads import Roads, Streets
 from emscore.travel.roads.access import OFF_ROAD_MIN_PER_M, Access, join_places
@@ -20,13 +21,13 @@ _ELSEWHERE_M = 5000.0
 def route(streets: Streets, lat_lon: Floats, radius_m: Floats, progress: Progress) -> Roads:
     """`radius_m` is the root-mean-square distance of a place's calls from its centre."""
     progress.checkpoint(0, "Joining the places to the roads")
-    streets = around(streets, lat_lon)
+    whole, streets = streets, around(streets, lat_lon)
     graph = build_graph(streets)
     if not len(graph.edges.tail):
-        raise _elsewhere()
+        raise _elsewhere(whole, lat_lon)
     access = join_places(graph, lat_lon, radius_m)
     if access.nearest_m.min() > _ELSEWHERE_M:
-        raise _elsewhere()
+        raise _elsewhere(whole, lat_lon)
 
     by_road = cached(
         [array.tobytes() for array in (*graph.edges, *access.links)],
@@ -57,8 +58,13 @@ def _by_road(graph: Graph, access: Access, progress: Progress) -> Floats:
     return minutes_between(edges.plus(Edges(vertex, ends[place], minutes)), origins, ends, progress)
 
 
-def _elsewhere() -> InputError:
+def _elsewhere(streets: Streets, lat_lon: Floats) -> InputError:
+    roads, places = (
+        f"{np.median(each[:, 0]):.2f}, {middle(each[:, 1]):.2f}"
+        for each in (streets.lat_lon, lat_lon)
+    )
     return InputError(
-        f"The road file has no road within {_ELSEWHERE_M / 1000:g} km of any zone or base. "
+        f"The road file has no road within {_ELSEWHERE_M / 1000:g} km of any zone or base: "
+        f"its roads lie around latitude and longitude {roads}, and the region around {places}. "
         "Check that it covers this region, and that its coordinate system is right."
     )

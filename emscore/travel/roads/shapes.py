@@ -98,7 +98,8 @@ def _outline(cells: Bools) -> shapely.Geometry:
 
 def _view(region: Region) -> tuple[Floats, Floats]:
     """The corners, in longitude and latitude, of the region and its surroundings."""
-    low, high = region.lat_lon.min(axis=0)[::-1], region.lat_lon.max(axis=0)[::-1]
+    lon_lat = region.drawn_lat_lon[:, ::-1]
+    low, high = lon_lat.min(axis=0), lon_lat.max(axis=0)
     margin = max(_LEAST_MARGIN_DEGREES, 0.15 * (high - low).max())
     return low - margin, high + margin
 

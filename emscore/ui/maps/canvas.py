@@ -1,6 +1,7 @@
 """A Folium map that draws with no internet, and its legend."""
 
 import base64
+import re
 from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
@@ -14,15 +15,16 @@ import streamlit as st
 from streamlit_folium import st_folium
 from xstatic.pkg import leaflet
 
+from emscore.model.longitudes import geojson_near, near
 from emscore.model.region import Geometry, Region
-from emscore.model.roads import MAIN_ROAD, MOTORWAY, STREET, Roads
+from emscore.model.roads import MAIN_ROAD, MOTORWAY, OSM_CREDIT, OSM_LICENCE, STREET, Roads
 from emscore.travel.roads.shapes import road_lines
 from emscore.ui.maps.drawing import Box, Drawing
 from emscore.ui.widgets.server import open_studies
 from emscore.ui.widgets.text import html_text
-from emscore.workspace.studies import OPENSTREETMAP_TILES
 
 _MOST_LABELS = 14
+_OSM_LINK = f'<a href="{OSM_LICENCE}" target="_blank" rel="noopener">{OSM_CREDIT}</a>'
 _ROAD_STYLES: dict[int, dict[str, Any]] = {
     MOTORWAY: {"weight": 1.8, "opacity": 0.55},
     MAIN_ROAD: {"weight": 1.1, "opacity": 0.45},
@@ -64,8 +66,13 @@ def tile_layer() -> dict[str, str] | None:
     basemap = open_studies().basemap
     if not (basemap.shown and basemap.url.startswith(("http://", "https://"))):
         return None
-    credit = "© OpenStreetMap contributors" if basemap.url == OPENSTREETMAP_TILES else " "
-    return {"url": basemap.url, "credit": credit}
+    is_osm = re.search(r"(?i)openstreetmap|opentopomap|cartocdn|\bosm\b", basemap.url)
+    return {"url": basemap.url, "credit": _OSM_LINK if is_osm else " "}
+
+
+def roads_credit(region: Region) -> str:
+    """HTML. Leaflet shows it once, even if the tiles have the same."""
+    return _OSM_LINK if region.roads and region.roads.streets.from_osm else ""
 
 
 class Canvas:
@@ -74,7 +81,7 @@ class Canvas:
     def __init__(self, region: Region) -> None:
         self.region = region
         self._legend: list[str] = []
-        self._drawing = Drawing()
+        self._drawing = Drawing(roads_credit(region))
         self._map = folium.Map(
             tiles=None, control_scale=True, zoom_snap=0.25, scroll_wheel_zoom=False
         )
@@ -94,16 +101,17 @@ class Canvas:
         # Above the shading, and below the markers.
         folium.map.CustomPane("roads", z_index=450).add_to(self._map)
         style: dict[str, Any] = {"pane": "roads", "class_name": "road", "color": "#333333"}
-        style |= {"interactive": False, "attribution": roads.streets.credit}
         for rank, lines in _road_lines[roads].items():
-            folium.GeoJson(lines, **style, **_ROAD_STYLES[rank]).add_to(self._map)
+            folium.GeoJson(lines, interactive=False, **style, **_ROAD_STYLES[rank]).add_to(
+                self._map
+            )
 
     def areas(
         self, shapes: Sequence[Geometry], fills: Sequence[str], tips: Sequence[str], kind: str
     ) -> None:
         """Polygons, or points as dots. `kind` is their CSS class."""
         for shape, fill, tip in zip(shapes, fills, tips, strict=True):
-            self._drawing.area(shape, fill, tip, kind)
+            self._drawing.area(geojson_near(shape, self.region.middle_lon), fill, tip, kind)
 
     def zones(self, fills: Sequence[str], tips: Sequence[str]) -> None:
         zones = self.region.zones
@@ -116,7 +124,8 @@ class Canvas:
 
     def districts(self) -> None:
         outlined = [(each.name, each.outline) for each in self.region.districts if each.outline]
-        for name, outline in outlined:
+        for name, given in outlined:
+            outline = geojson_near(given, self.region.middle_lon)
             self._drawing.border(outline)
             if len(outlined) <= _MOST_LABELS:
                 spot = self._clear_spot(shapely.geometry.shape(outline))
@@ -126,7 +135,7 @@ class Canvas:
 
     def _clear_spot(self, area: shapely.Geometry) -> tuple[float, float]:
         """Where a name is farthest from the area's border and from the bases."""
-        bases = self.region.lat_lon[self.region.base_nodes[self.region.bases_in_use], ::-1]
+        bases = self.region.drawn_lat_lon[self.region.base_nodes[self.region.bases_in_use], ::-1]
         taken = shapely.multipoints(bases[np.isfinite(bases[:, 0])]).buffer(area.area**0.5 / 10, 2)
         clear = area.buffer(0) - taken
         lon, lat = shapely.maximum_inscribed_circle(area if clear.is_empty else clear).coords[0]
@@ -136,7 +145,7 @@ class Canvas:
         self, node: int, symbol: str, size: int, tip: str, kind: str, on_top: int = 0
     ) -> None:
         """`symbol` is HTML of our own, and `tip` is plain text."""
-        lat, lon = self.region.lat_lon[node].tolist()
+        lat, lon = self.region.drawn_lat_lon[node].tolist()
         if np.isfinite(lat):
             # A base often stands at a hospital, so the hospital's sign steps aside.
             anchor = size if kind == "hospital" else size // 2
@@ -169,12 +178,12 @@ class Canvas:
                 "zones file."
             )
             return None
-        corners = [np.nanmin(self.region.lat_lon, axis=0), np.nanmax(self.region.lat_lon, axis=0)]
+        corners = [edge(self.region.drawn_lat_lon, axis=0) for edge in (np.nanmin, np.nanmax)]
         self._map.fit_bounds([corner.tolist() for corner in corners], padding=(12, 12), max_zoom=14)
 
         def clicked() -> None:
             if on_click and (spot := st.session_state[key].get("last_clicked")):
-                on_click(spot["lat"], spot["lng"])
+                on_click(spot["lat"], float(near(spot["lng"])))
 
         # The count tells a second click on one marker from the first.
         wanted = ["last_clicked", "last_object_clicked_count"] * (clickable or bool(on_click))
@@ -189,7 +198,7 @@ class Canvas:
         )
         st.html(f'{_LEGEND_STYLE}<div class="map-legend">{"".join(self._legend)}</div>')
         spot = (told or {}).get("last_clicked")
-        return (spot["lat"], spot["lng"]) if spot else None
+        return (spot["lat"], float(near(spot["lng"]))) if spot else None
 
 
 def swatch(colour: str) -> str:

@@ -27,7 +27,7 @@ class Drawing(folium.FeatureGroup):
 
     _template = Template("""
         {% macro script(this, kwargs) %}
-            var {{ this.get_name() }} = L.featureGroup();
+            var {{ this.get_name() }} = L.featureGroup([], {{ this.credit|tojson }});
             (function (group, shapes, markers) {
                 const add = (layer, tip) =>
                     (tip ? layer.bindTooltip(tip, {sticky: true}) : layer).addTo(group);
@@ -42,8 +42,9 @@ class Drawing(folium.FeatureGroup):
         {% endmacro %}
         """)
 
-    def __init__(self) -> None:
+    def __init__(self, credit: str) -> None:
         super().__init__()
+        self.credit = {"attribution": credit}
         self._shapes: list[Any] = []
         self._markers: list[Any] = []
 

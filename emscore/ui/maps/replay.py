@@ -11,10 +11,11 @@ from emscore.analysis.activities import activities
 from emscore.analysis.comparison import compare
 from emscore.analysis.results import Simulation, metrics_of, outcome_of
 from emscore.model.arrays import DAY_MIN
+from emscore.model.longitudes import geojson_near
 from emscore.model.plan import Scenario
 from emscore.model.study import Study
 from emscore.simulation.kernel import state
-from emscore.ui.maps.canvas import leaflet_files, tile_layer
+from emscore.ui.maps.canvas import leaflet_files, roads_credit, tile_layer
 from emscore.ui.widgets.waiting import derived
 from emscore.workspace.workspace import Workspace
 
@@ -70,12 +71,17 @@ def show_replay(workspace: Workspace, offered: list[Scenario]) -> None:
 def replay_page(study: Study, results: tuple[Simulation, ...], day: int) -> str:
     region = study.region
     data = {
-        "nodes": region.lat_lon.round(5).tolist(),
+        "nodes": region.drawn_lat_lon.round(5).tolist(),
         "zones": len(region.zones),
         "hospitals": [hospital.node for hospital in region.hospitals],
-        "districts": [[each.name, each.outline] for each in region.districts if each.outline],
+        "districts": [
+            [each.name, geojson_near(each.outline, region.middle_lon)]
+            for each in region.districts
+            if each.outline
+        ],
         "dispatchEnRoute": study.operations.dispatch_en_route,
         "tiles": tile_layer(),
+        "credit": roads_credit(region),
         "plans": [_one_plan(result, day) for result in results],
     }
     script, style = leaflet_files()

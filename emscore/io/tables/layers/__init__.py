@@ -1,4 +1,4 @@
-"""Map layers (GeoJSON, Esri JSON, KML, GeoPackage, shapefile) as a table and its geometries."""
+"""Map layers, in each format that has a module here, as a table and its geometries."""
 
 from emscore.io.tables.layers.reading import is_layer, read_layer
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import PurePosixPath
 from typing import Any
 
 import pandas as pd
@@ -16,7 +17,7 @@ _MOST_PROPERTIES = 2000
 _LAYER_NAMES = {
     "base": "base|station",
     "call": "call|incident",
-    "road": "road|street|edge",
+    "road": "^(?!.*(node|junction|rail)).*(road|street|edge|link|lines)",
     **{role: role for role in ("hospital", "zone", "district")},
 }
 
@@ -46,7 +47,9 @@ def roles_named(layer: str) -> set[str]:
 
 def choose_layer(file: File, layers: Sequence[str], role: str) -> str:
     fitting = [layer for layer in layers if len(layers) == 1 or role in layer.lower()]
-    fitting = fitting or [layer for layer in layers if roles_named(layer) == {role}]
+    if len(fitting) != 1:
+        own_names = {layer: PurePosixPath(layer).name for layer in fitting or layers}
+        fitting = [layer for layer, name in own_names.items() if roles_named(name) == {role}]
     if len(fitting) != 1:
         raise InputError(
             f"{file.name} holds {len(layers)} layers ({some_of(layers)}). "

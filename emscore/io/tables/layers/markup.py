@@ -5,6 +5,10 @@ from xml.parsers import expat
 
 from emscore.io.files import File
 from emscore.model.errors import InputError
+from emscore.model.limits import MEGABYTE, check_limit
+
+# The tree takes about ten times the memory of its text.
+_MOST_MB = 300
 
 
 def parse_xml(file: File) -> Element:
@@ -13,6 +17,8 @@ def parse_xml(file: File) -> Element:
     def refuse_entity(*_: object) -> None:
         raise InputError(f"{file.name} defines XML entities, which are not read. Export it again.")
 
+    fix = "Export it as a GeoPackage"
+    check_limit(file.name, len(file.data) / MEGABYTE, _MOST_MB, "MB of XML", fix)
     tree, parser = TreeBuilder(), expat.ParserCreate()
     parser.buffer_text = True
     parser.StartElementHandler = lambda tag, values: tree.start(tag.rpartition(":")[2], values)

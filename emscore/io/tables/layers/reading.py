@@ -6,24 +6,25 @@ import warnings
 from dataclasses import replace
 
 import geopandas as gpd
-import numpy as np
 import pyogrio.errors
 import pyproj
 import shapely
 
 from emscore.io.files import File
 from emscore.io.positions import coordinate_system, unknown_grid
-from emscore.io.tables.archives import gunzip, is_gzip, is_zip, member_names, members, suffix_of
+from emscore.io.tables.archives import decompressed, is_zip, member_names, members, suffix_of
 from emscore.io.tables.layers.esri import read_esri_json
 from emscore.io.tables.layers.features import Features, choose_layer, unreadable
 from emscore.io.tables.layers.geojson import read_geojson
 from emscore.io.tables.layers.gis import SQLITE_MARK, read_geopackage, read_shapefile
+from emscore.io.tables.layers.graphml import read_graphml
 from emscore.io.tables.layers.kml import read_kml
 from emscore.io.tables.reading import Table, table_from_frame
 from emscore.model.errors import InputError
+from emscore.model.longitudes import near
 
 # In a zip, the first of these kinds that it holds is the layer.
-_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".json")
+_SUFFIXES = (".shp", ".gpkg", ".geojson", ".graphml", ".kml", ".json")
 _TABLES = {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet"}
 _FAULTS = (
     *(pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, pyproj.exceptions.ProjError),
@@ -36,9 +37,11 @@ def is_layer(file: File) -> bool:
     if file.suffix == ".zip" and is_zip(file):
         held = set(map(suffix_of, member_names(file)))
         # Beside a table, KML or JSON is as a rule a preview or a description of it.
-        return not held.isdisjoint(_SUFFIXES[:3] if held & _TABLES else _SUFFIXES)
+        return not held.isdisjoint(_SUFFIXES[:4] if held & _TABLES else _SUFFIXES)
     # A server's reply is often saved under any name.
-    is_reply = re.match(rb'(\xef\xbb\xbf)?\s*(\{\s*"|(<\?.*\?>\s*)?<kml\b)', file.data[:1000])
+    is_reply = re.match(
+        rb'(\xef\xbb\xbf)?\s*(\{\s*"|(<\?.*\?>\s*)?<(kml|graphml)\b)', file.data[:1000]
+    )
     return bool(is_reply) or suffix_of(file.name.removesuffix(".gz")) in (*_SUFFIXES, ".kmz")
 
 
@@ -68,8 +71,7 @@ def _features(file: File, role: str) -> Features:
             f"{file.name} is one part of a shapefile. Zip it together with its .shx, .dbf and "
             ".prj files, and give the zip."
         )
-    if is_gzip(file):
-        file = File(file.name, gunzip(file).data)
+    file = File(file.name, decompressed(file).data)
     if is_zip(file):
         names = member_names(file)
         kind = min({*map(suffix_of, names)} & {*_SUFFIXES}, key=_SUFFIXES.index)
@@ -85,6 +87,8 @@ def _features(file: File, role: str) -> Features:
 
 def _from_text(file: File, role: str) -> Features:
     head = file.text().lstrip()[:5000]
+    if head.startswith("<") and "<graphml" in head:
+        return read_graphml(file)
     if head.startswith("<") and re.search(r"<(\w+:)?(kml|Document|Folder)\b", head):
         return read_kml(file, role)
     if not head.startswith("{"):
@@ -123,4 +127,4 @@ def _in_degrees(
         )
     shapes[stray] = shapely.Point()
     # Maps of the Pacific count longitudes on past 180.
-    return shapes.transform(lambda xy: np.where(np.abs(xy) > 180, xy - 360 * np.sign(xy), xy))
+    return shapes.transform(near)

@@ -1,13 +1,8 @@
-"""What a road's class, speed limit and one-way mark mean for driving on it."""
+"""The classes of road, with the usual speed of each."""
 
-import re
-from functools import lru_cache
 from typing import NamedTuple
 
 from emscore.model.roads import LANE, MAIN_ROAD, MOTORWAY, STREET
-
-KPH_PER_MPH = 1.609344
-_SLOWEST_LIMIT, _FASTEST_LIMIT = 3, 150
 
 
 class RoadClass(NamedTuple):
@@ -19,6 +14,9 @@ class RoadClass(NamedTuple):
 LOCAL_STREET = RoadClass(STREET, 30)
 UNKNOWN_CLASS = RoadClass(STREET, 40)
 NOT_FOR_DRIVING = RoadClass(LANE, 0)
+OPENED_PATH = RoadClass(LANE, 15)
+OSM_PATHS = ("cycleway", "footway", "path", "pedestrian", "bridleway")
+"""Closed, unless their tags open them to emergency vehicles."""
 OSM_CLASSES = {
     "motorway": RoadClass(MOTORWAY, 100),
     "motorway_link": RoadClass(MOTORWAY, 60),
@@ -52,23 +50,11 @@ _SYNONYMS = {
 }
 _PATHS = (
     "footway footpath path steps stairs cycleway bridleway pedestrian walkway trail corridor "
-    "platform proposed construction raceway s1710 s1720 s1820 s1830"
+    "platform proposed planned construction abandoned disused razed raceway elevator bus_stop "
+    "bus_guideway escape services rest_area via_ferrata s1710 s1720 s1820 s1830"
 )
-LAYER_CLASSES = {
-    **OSM_CLASSES,
-    **{word: OSM_CLASSES[name] for name, words in _SYNONYMS.items() for word in words.split()},
-    **dict.fromkeys(_PATHS.split(), NOT_FOR_DRIVING),
+OSM_NAMES = {
+    **{name: name for name in (*OSM_CLASSES, *_PATHS.split())},
+    **{word: name for name, words in _SYNONYMS.items() for word in words.split()},
 }
-
-
-@lru_cache(maxsize=1024)
-def limit_kph(text: str, kph_per_unit: float = 1.0) -> float | None:
-    """'50', '30 mph', or the mean of '50;70'. None for 'signals', 'DE:zone30', 0 and the like."""
-    written = re.fullmatch(r"([\d.,;| ]+)(mph|kph|km/?h)?", text.strip().lower())
-    if not written:
-        return None
-    numbers = re.findall(r"\d+(?:\.\d+)?", written[1].replace(",", "."))
-    limits = [limit for limit in map(float, numbers) if _SLOWEST_LIMIT <= limit <= _FASTEST_LIMIT]
-    if written[2]:
-        kph_per_unit = KPH_PER_MPH if written[2] == "mph" else 1.0
-    return kph_per_unit * sum(limits) / len(limits) if limits else None
+LAYER_CLASSES = {word: OSM_CLASSES.get(name, NOT_FOR_DRIVING) for word, name in OSM_NAMES.items()}
