@@ -13,7 +13,7 @@ from emscore.model.errors import InputError
 from emscore.model.plan import DEFAULT_PLAN, RETURNING_HOME, TODAYS_PLAN, Plan, Scenario
 from emscore.model.progress import Progress
 from emscore.model.study import Study
-from emscore.simulation.trials import choose_trial
+from emscore.simulation.trials import check_days, choose_trial
 
 _MATERIAL_SHARE, _MATERIAL_FALL = 0.05, 0.02
 
@@ -173,18 +173,13 @@ def compare(  # noqa: PLR0913
     """Simulate two or more plans on the same calls, chosen as for `simulate`."""
     if len(plans) < 2:
         raise InputError("A comparison needs two plans or more. Add another.")
-    trial, progress = (
-        choose_trial(study, replay=replay, days=days, seed=seed, expected=expected),
-        progress or Progress(),
-    )
+    scenarios = [as_scenario(study, plan, f"Plan {n}") for n, plan in enumerate(plans, 1)]
+    check_days(study, days, scenarios)
+    trial = choose_trial(study, replay=replay, days=days, seed=seed, expected=expected)
+    progress = progress or Progress()
     return Comparison(
         tuple(
-            run_trial(
-                study,
-                as_scenario(study, plan, f"Plan {index + 1}"),
-                trial,
-                progress.part(index / len(plans), (index + 1) / len(plans)),
-            )
-            for index, plan in enumerate(plans)
+            run_trial(study, each, trial, progress.part(n / len(plans), (n + 1) / len(plans)))
+            for n, each in enumerate(scenarios)
         )
     )

@@ -19,7 +19,7 @@ from emscore.model.study import Study
 from emscore.model.unit_types import ANY_TYPE, main_type
 from emscore.simulation.evaluator import Evaluator, Outcome
 from emscore.simulation.kernel.state import NONE
-from emscore.simulation.trials import Trial, choose_trial
+from emscore.simulation.trials import Trial, check_days, choose_trial
 
 _OVERLOADED_WAITING_SHARE = 0.5
 _OF_REACHED_CALLS = (
@@ -236,5 +236,7 @@ def simulate(  # noqa: PLR0913
     `replay` plays the whole log instead, and `days` that many days of newly drawn calls.
     `expected` gives the long-run figures: many days built from the held-out calls.
     """
+    scenario = as_scenario(study, plan)
+    check_days(study, days, [scenario])
     trial = choose_trial(study, replay=replay, days=days, seed=seed, expected=expected)
-    return run_trial(study, as_scenario(study, plan), trial, progress)
+    return run_trial(study, scenario, trial, progress)

@@ -26,6 +26,12 @@ def main() -> None:
     except EmscoreError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(130 if isinstance(error, CancelledError) else 2)
+    except MemoryError:
+        print(
+            "Error: This computer has too little memory for that. Try fewer days or zones.",
+            file=sys.stderr,
+        )
+        sys.exit(2)
 
 
 @app.callback(invoke_without_command=True)

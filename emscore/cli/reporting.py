@@ -34,6 +34,7 @@ def report_command(
     from emscore.report import exports, notes
     from emscore.report.document import report_html
     from emscore.report.findings import Draws, examine
+    from emscore.simulation.trials import check_days
 
     if expected and (replay or days is not None):
         raise InputError("--expected chooses its own days. Leave out --replay and --days.")
@@ -45,6 +46,7 @@ def report_command(
     shared.prepare_outputs(inputs, (out, (".html", ".htm")), (exports_out, (".zip",)))
     study = shared.open_study(study_path)
     scenarios = shared.named_scenarios(study, plans) if plans else study.scenarios
+    check_days(study, days, [study.current, *scenarios])
     with terminal.progress_bar() as progress:
         findings = examine(study, scenarios, Draws(replay=replay, days=days, seed=seed), progress)
     write_file(out, report_html(findings).encode())

@@ -1,13 +1,13 @@
 """The units that a plan in counts stands for: as few as it needs, making the fewest moves."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from emscore.model.arrays import WEEK_MIN, Bools, Floats, Ints
+from emscore.model.caching import cached_per_owner
 from emscore.model.plan import Period, Plan
 from emscore.model.region import Region
 from emscore.model.unit import Duty, Shift, shifts_from
@@ -37,8 +37,12 @@ class Seating:
         )
 
 
-@lru_cache(maxsize=8)
 def seating(plan: Plan, region: Region) -> Seating:
+    return _seating(region, plan)
+
+
+@cached_per_owner(8)
+def _seating(region: Region, plan: Plan) -> Seating:
     wanted = [_seats(period, region, plan.fleet_size) for period in plan.week]
     week = wanted[:1]
     for seats in wanted[1:]:

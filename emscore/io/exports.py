@@ -42,7 +42,7 @@ def table_bytes(table: pd.DataFrame, name: str | Path, title: str) -> bytes:
 
 def csv_bytes(table: pd.DataFrame, separator: str = ",") -> bytes:
     """CSV in which no text is a formula: a spreadsheet shows '=A1 as the text =A1."""
-    headers, parts = _defused(table.columns.to_series()).tolist(), []
+    headers, file, is_ascii = _defused(table.columns.to_series()).tolist(), io.BytesIO(), True
     for start in range(0, max(len(table), 1), _ROWS_AT_ONCE):
         rows = table.iloc[start : start + _ROWS_AT_ONCE].copy()
         for name, column in rows.items():
@@ -52,10 +52,12 @@ def csv_bytes(table: pd.DataFrame, separator: str = ",") -> bytes:
                 rows[name] = _defused(column)
         header = False if start else headers
         text = rows.to_csv(index=False, header=header, sep=separator, lineterminator="\n")
-        parts.append(text.encode())
-    # Excel takes a file without the mark for a code page. Plain ASCII reads the same in all.
-    mark = b"" if all(part.isascii() for part in parts) else codecs.BOM_UTF8
-    return b"".join([mark, *parts])
+        # Excel takes a file without the mark for a code page. Plain ASCII reads the same in all.
+        if is_ascii and not (is_ascii := text.isascii()):
+            file = io.BytesIO(codecs.BOM_UTF8 + file.getvalue())
+            file.seek(0, io.SEEK_END)
+        file.write(text.encode())
+    return file.getvalue()
 
 
 def _defused(cells: pd.Series) -> pd.Series:

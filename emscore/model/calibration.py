@@ -38,7 +38,9 @@ class Calibration:
     """With several types of unit, each one's own `speed` and `delay_min` to a scene."""
 
     def minutes(self, modelled_min: Floats) -> Floats:
-        return self.delay_min + modelled_min / self.speed
+        minutes = modelled_min / self.speed
+        minutes += self.delay_min  # In place: it may be a table of a hundred million.
+        return minutes
 
     @property
     def speed_by_hour(self) -> tuple[float, ...]:

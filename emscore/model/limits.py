@@ -18,6 +18,8 @@ MOST_DISTRICTS = 10_000
 MOST_PRIORITIES = 24
 MOST_UNITS = 5_000
 MOST_UNIT_TYPES = 12
+MOST_DRAWN_CALLS = 4_000_000
+"""Of all the plans in one run together. Each takes about 500 bytes."""
 
 
 def check_limit(owner: str, count: float, most: int, things: str, fix: str) -> None:

@@ -118,7 +118,7 @@ class Region:
     @cached_property
     def base_minutes(self) -> Floats:
         """Driving minutes [base, zone]: all that a covering model needs to know of the map."""
-        return self.minutes[self.base_nodes, : len(self.zones)]
+        return np.ascontiguousarray(self.minutes[self.base_nodes, : len(self.zones)])
 
     @cached_property
     def bases_in_use(self) -> Ints:
@@ -142,11 +142,12 @@ class Region:
     @cached_property
     def can_be_simulated(self) -> bool:
         """Whether every drive that a unit may have to make is known."""
-        ends = [*range(len(self.zones)), *(hospital.node for hospital in self.hospitals)]
-        from_ends = self.minutes[ends][:, [*ends, *self.base_nodes]]
+        zones, hospitals = len(self.zones), [hospital.node for hospital in self.hospitals]
+        known = np.isfinite(self.minutes)
+        ends = [*range(zones), *hospitals]
         # No patient is carried from one hospital to another.
-        from_ends[len(self.zones) :, len(self.zones) : len(ends)] = 0
-        return bool(np.isfinite(from_ends).all())
+        legs = known[ends, :zones], known[:, self.base_nodes][ends], known[:zones, hospitals]
+        return all(leg.all() for leg in legs)
 
     def with_sites(self, sites: Iterable[Site]) -> "Region":
         """The region with these sites as further candidate bases, each once."""

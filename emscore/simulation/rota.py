@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from emscore.fleet.seats import seating
 from emscore.model.arrays import WEEK_MIN, Bools, Floats, Ints
+from emscore.model.caching import cached_per_owner
 from emscore.model.plan import Plan
 from emscore.model.region import Region
 from emscore.model.study import Study
@@ -43,7 +43,7 @@ class Week:
 
     @classmethod
     def of_units(cls, units: Sequence[Unit], study: Study) -> "Week":
-        own = [_changes(unit.duties, study.region) for unit in units]
+        own = [_changes(study.region, unit.duties) for unit in units]
         unit, rows = np.repeat(np.arange(len(units)), list(map(len, own))), np.concatenate(own)
         order = np.argsort(rows[:, 0], kind="stable")
         start_min, base, reserved = rows[order].T
@@ -79,8 +79,8 @@ class Week:
         return Rota(np.maximum.accumulate(start_min), unit[kept], base, reserved, self.unit_type)
 
 
-@lru_cache(maxsize=4096)
-def _changes(duties: tuple[Duty, ...], region: Region) -> Ints:
+@cached_per_owner(4096)
+def _changes(region: Region, duties: tuple[Duty, ...]) -> Ints:
     """[row, start or base or reserved]"""
     rows = dict.fromkeys((0, *(duty.end_min % WEEK_MIN for duty in duties)), (NONE, False))
     rows |= {duty.start_min: (region.base_index[duty.base], duty.reserved) for duty in duties}

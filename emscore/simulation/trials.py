@@ -4,6 +4,7 @@ Plans that face one trial meet the same calls, durations and traffic, so their d
 paired.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -15,14 +16,15 @@ from emscore.demand.repeats import RepeatedCalls
 from emscore.model.arrays import Bools, Floats, Ints
 from emscore.model.calls import Calls
 from emscore.model.errors import InputError, counted
+from emscore.model.limits import MOST_DRAWN_CALLS
 from emscore.model.log import Log
+from emscore.model.plan import Scenario
 from emscore.model.region import Region
 from emscore.model.study import Study
 from emscore.simulation.threads import in_parallel
 
 # Long enough for warm-up and set-up to cost little, and short enough to share among cores.
 _REPLICATION_CALLS, _MOST_REPLICATION_WEEKS = 30_000, 26
-_MOST_CALLS = 20_000_000
 _STEADY_CALLS, _MOST_REPEATS, _MOST_STEADY_WEEKS = 200_000, 100, 520
 _FIRST_DAY = 7  # The first Monday with a day before it.
 _MOST_AREAS = 16
@@ -92,11 +94,31 @@ def choose_trial(
     if expected:
         return expected_trial(study, seed)
     if days is not None:
+        check_days(study, days, [study.current])
         return drawn_trial(study, days, seed)
     if replay:
         return recorded_trial(study, log.days, seed, "the whole log")
     name = "the held-out days" if log.has_held_out_days else "the whole log, with no days held out"
     return recorded_trial(study, log.test_days, seed, name)
+
+
+def check_days(study: Study, days: int | None, scenarios: Sequence[Scenario]) -> None:
+    """Refuse more drawn days than fit in memory, where every scenario keeps its own calls."""
+    if days is None:
+        return
+    log = study.require_log()
+    # Days take memory of their own, however few calls they have.
+    per_day = max(24 * Arrivals.on(log, log.training_days).calls_per_hour.mean(), 100)
+    growth = sum(
+        max(1, each.demand_factor * max([1, *dict(each.district_factors).values()]))
+        for each in (scenario.conditions for scenario in scenarios)
+    )
+    most = int(MOST_DRAWN_CALLS / (per_day * growth))
+    if not 1 <= days <= most:
+        raise InputError(
+            f"The days to simulate must be between 1 and {most:,}, not {days:,}. One run holds "
+            f"at most {MOST_DRAWN_CALLS:,} calls, those of all its plans together."
+        )
 
 
 def recorded_trial(study: Study, days: Ints, seed: int, name: str) -> Trial:
@@ -111,9 +133,6 @@ def recorded_trial(study: Study, days: Ints, seed: int, name: str) -> Trial:
 def drawn_trial(study: Study, days: int, seed: int, purpose: Purpose = "test") -> Trial:
     """New calls from the training days' demand model; each purpose gets different ones."""
     model = fit_demand(study.region, study.require_log())
-    most_days = int(_MOST_CALLS / max(24 * model.calls_per_hour.mean(), 100))
-    if not 1 <= days <= most_days:
-        raise InputError(f"The days to simulate must be between 1 and {most_days:,}, not {days:,}.")
     description = f"{counted(days, 'day')} of new calls, drawn like those of the training days"
     return Trial(_drawn_days(study, model, days, seed, purpose), description, is_recorded=False)
 

@@ -11,6 +11,8 @@ from scipy.spatial.distance import cdist
 
 from emscore.model.arrays import Floats
 
+_MOST_NODES_TO_COPY, _COLUMNS_AT_ONCE = 3000, 64
+
 
 @dataclass(frozen=True)
 class DistanceModel:
@@ -34,8 +36,14 @@ class DistanceModel:
         `radius_m` is the root-mean-square distance of a node's calls from its centre, so that a
         drive within a zone takes time too.
         """
-        squared = cdist(xy_m, xy_m, "sqeuclidean") + radius_m[:, None] ** 2 + radius_m**2
-        return self.minutes(np.sqrt(squared))
+        size = len(xy_m)
+        # The simulator reads a table by column, and so needs no copy of a large one.
+        minutes = np.empty((size, size), order="F" if size > _MOST_NODES_TO_COPY else "C")
+        for first in range(0, size, _COLUMNS_AT_ONCE):
+            to = slice(first, first + _COLUMNS_AT_ONCE)
+            squared = cdist(xy_m[to], xy_m, "sqeuclidean") + radius_m**2 + radius_m[to, None] ** 2
+            minutes[:, to] = self.minutes(np.sqrt(squared)).T
+        return minutes
 
     def describe(self) -> str:
         return (

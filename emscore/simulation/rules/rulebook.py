@@ -9,6 +9,7 @@ import numpy as np
 from emscore.demand.coverage import Coverage
 from emscore.demand.model import fit_demand
 from emscore.model.arrays import WEEK_HOURS, Floats, Ints
+from emscore.model.caching import cached_per_owner
 from emscore.model.operations import Hold
 from emscore.model.rules import CoverageRedeployment, GuardedDispatch
 from emscore.model.standard import ON_TIME_TOLERANCE_MIN
@@ -92,7 +93,7 @@ def _cover(study: Study, rule: CoverageRedeployment, units: int) -> Cover:
     )
 
 
-@lru_cache(maxsize=16)
+@cached_per_owner(16)
 def _reach(study: Study, reach_min: float, by_time_of_day: bool) -> Cover:
     """The part of a `Cover` that says which bases reach which demand, in each slot of the week."""
     demand, speed = np.tile(study.zone_demand, (WEEK_HOURS, 1)), np.ones(WEEK_HOURS)
