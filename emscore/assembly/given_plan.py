@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from emscore.assembly.notes import Notes
 from emscore.io.files import File
 from emscore.io.parsed import contents_of
@@ -9,6 +11,7 @@ from emscore.io.roster.rows import read_rows
 from emscore.io.roster.units import roster_units
 from emscore.io.settings import ShiftSettings, StudySettings
 from emscore.io.shifts import plan_of_shifts
+from emscore.io.tables.values import look_up
 from emscore.model.errors import InputError
 from emscore.model.plan import TODAYS_PLAN, Plan, Scenario
 from emscore.model.region import Region
@@ -44,7 +47,15 @@ def given_roster(file: File, region: Region, notes: Notes) -> Plan:
 
 def given_shifts(listed: Sequence[ShiftSettings], region: Region) -> Plan:
     try:
-        plan = plan_of_shifts(listed)
+        written = [row.base.strip() for row in listed]
+        by_id = look_up(written, [base.id for base in region.bases])
+        by_name = look_up(written, [base.name for base in region.bases])
+        plan = plan_of_shifts(
+            [
+                row if index < 0 else row.model_copy(update={"base": region.bases[index].id})
+                for row, index in zip(listed, np.where(by_id >= 0, by_id, by_name), strict=True)
+            ]
+        )
         plan.check(region)
     except InputError as error:
         raise InputError(f"Today's shifts, under [[shifts]]: {error}") from error

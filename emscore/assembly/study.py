@@ -8,13 +8,18 @@ from typing import Any
 import numpy as np
 
 from emscore.assembly.calibration import calibrated
+from emscore.assembly.centres import on_main_parts
 from emscore.assembly.deployment import Deployment, current_deployment
 from emscore.assembly.given_plan import given_plan
 from emscore.assembly.log import Calendar, CallPlaces
+from emscore.assembly.matrix.sites import MatrixSites
+from emscore.assembly.matrix.units import LoggedDrives
 from emscore.assembly.nodes import Nodes
 from emscore.assembly.notes import Notes
+from emscore.assembly.place_files import PlaceFiles
 from emscore.assembly.signs import Sign, idle_fleet_warning, signs_of
 from emscore.assembly.unit_types import TypeLog, as_logged, joined, type_logs, type_warnings
+from emscore.assembly.weights import compare_with_log, with_weights_in_use
 from emscore.assembly.zones import (
     ZoneMap,
     assign_districts,
@@ -27,13 +32,12 @@ from emscore.assembly.zones import (
 from emscore.demand.sites import propose_sites
 from emscore.io.files import File
 from emscore.io.log.importing import ImportedLog, import_log
-from emscore.io.matrix import read_matrix
 from emscore.io.parsed import ParsedFile, contents_of
-from emscore.io.places import Places, read_places
+from emscore.io.questions import Question
 from emscore.io.settings import StudySettings, read_settings, validated
 from emscore.io.tables.reading import Table, read_table
 from emscore.model.arrays import Floats, Ints
-from emscore.model.errors import InputError, counted
+from emscore.model.errors import InputError, counted, some_of
 from emscore.model.operations import USUAL_RETURN_SPEED, Hold, Operations
 from emscore.model.progress import Progress
 from emscore.model.region import Base, Region, Zones
@@ -92,14 +96,6 @@ class Sources:
                         "fixed. To change them, upload the original and remove this copy."
                     )
 
-    def places(self, role: str, notes: Notes) -> Places | None:
-        name = getattr(self.settings.places, f"{role}s")
-        if not name:
-            return None
-        places = contents_of(self.files[name], lambda f: read_places(f, role, self.settings.crs))
-        notes.warnings += places.warnings
-        return places
-
 
 @dataclass(frozen=True, eq=False)
 class Assembled:
@@ -108,6 +104,8 @@ class Assembled:
     """The account of the log's rows, including those that no zone could take."""
     signs: tuple[Sign, ...] = ()
     """Of ways of working that the study does not state."""
+    choices: tuple[Question, ...] = ()
+    """Other ways to read the places and the matrix."""
 
 
 def assemble(
@@ -116,35 +114,36 @@ def assemble(
     """`imported` is `sources.import_log()`, which a caller may keep between edits."""
     settings, notes, progress = sources.settings, Notes(), progress or Progress()
     progress.checkpoint(0.0, "Grouping the calls into zones")
-    zones, imported, call_zone = _zones(sources, imported, notes)
+    files = PlaceFiles(settings, sources.files, imported)
+    zones, imported, call_zone = _zones(files, notes)
     calendar, call_lat_lon = None, np.empty((0, 2))
     if imported is not None and settings.incidents is not None:
         calendar = Calendar(imported.incidents, settings.incidents.test_from, notes)
         call_lat_lon = imported.incidents[["lat", "lon"]].to_numpy()
     districts, zone_district, call_district = assign_districts(
-        zones, sources.places("district", notes), call_lat_lon, call_zone, notes
+        zones, files.places("district", notes), call_lat_lon, call_zone, notes
     )
 
     progress.checkpoint(0.4, "Working out driving times")
     weight = zones.rows["weight"].to_numpy() if zones.rows["weight"].notna().all() else None
-    given = settings.travel.matrix
-    matrix = contents_of(sources.files[given], read_matrix) if given else None
-    notes.warnings += matrix.warnings if matrix else ()
-    travel = settings.travel
+    travel, matrix = settings.travel, None
+    if files.matrix:
+        drives = LoggedDrives.of(imported.incidents, call_zone) if imported else None
+        matrix = MatrixSites(files.matrix, zones, travel, drives, notes)
     model = DistanceModel(travel.speed_kph, travel.acceleration_kph_per_min, travel.detour)
     nodes = Nodes(zones, matrix, notes)
     if travel.roads:
         nodes.use_roads(sources.files[travel.roads], settings.crs, progress.part(0.4, 0.7))
-    if (listed := sources.places("base", notes)) is not None:
+    if (listed := files.places("base", notes)) is not None:
         bases = nodes.add_bases(listed)
     else:
         known_zones = call_zone[calendar.training] if calendar else np.arange(len(zones.rows))
         counts = np.bincount(known_zones, minlength=len(zones.rows)).astype(float)
         bases = _proposed_bases(nodes, model, counts if weight is None else weight, notes)
-    listed = sources.places("hospital", notes)
-    hospitals = nodes.add_hospitals(listed) if listed else ()
-    minutes, travel_assumptions = nodes.minutes(model, [base.node for base in bases])
-    notes.assumptions += travel_assumptions
+    listed = files.places("hospital", notes)
+    named = list(imported.incidents["hospital"].unique()) if imported else []
+    hospitals = nodes.add_hospitals(listed, named) if listed else ()
+    minutes = nodes.minutes(model, [base.node for base in bases], notes)
     region = Region(
         zones=Zones(tuple(zones.rows["id"]), zone_district, weight, zones.outlines),
         bases=bases,
@@ -154,6 +153,7 @@ def assemble(
         lat_lon=nodes.lat_lon,
         xy_m=nodes.xy_m,
         roads=nodes.roads,
+        longest_drive_min=nodes.longest_drive_min,
     )
 
     progress.checkpoint(0.7, "Reading each call's durations")
@@ -170,21 +170,23 @@ def assemble(
     signs = signs_of(study)
     notes.warnings += [*filter(None, [idle_fleet_warning(study)]), *(sign.text for sign in signs)]
     study = replace(study, assumptions=tuple(notes.assumptions), warnings=tuple(notes.warnings))
-    return Assembled(study, imported, signs)
+    return Assembled(study, imported, signs, tuple(notes.choices))
 
 
-def _zones(
-    sources: Sources, imported: ImportedLog | None, notes: Notes
-) -> tuple[ZoneMap, ImportedLog | None, Ints]:
-    settings = sources.settings
-    places = sources.places("zone", notes)
-    if places and imported and not settings.travel.matrix and is_lookup_table(places):
-        imported = looked_up(imported, places, notes)
-    elif places is not None:
-        zones = given_zones(places, settings.crs)
+def _zones(files: PlaceFiles, notes: Notes) -> tuple[ZoneMap, ImportedLog | None, Ints]:
+    settings, imported, chosen = files.settings, files.imported, files.settings.places.weight
+    if (listed := files.places("zone", notes)) is not None:
+        places = with_weights_in_use(listed, chosen, imported is not None, notes)
         if imported is None:
+            zones = given_zones(on_main_parts(places, np.empty((0, 2)), notes), settings.crs)
             return zones, None, np.empty(0, dtype=np.int64)
-        return zones, *place_incidents(zones, imported, notes)
+        if settings.travel.matrix or not is_lookup_table(places):
+            places = on_main_parts(places, imported.incidents[["lat", "lon"]].to_numpy(), notes)
+            zones = given_zones(places, settings.crs)
+            imported, call_zone = place_incidents(zones, imported, notes)
+            compare_with_log(listed, call_zone, chosen, notes)
+            return zones, imported, call_zone
+        imported = looked_up(imported, places, notes)
     if settings.travel.matrix:
         raise InputError("A travel matrix needs a zones file that lists its ids. Add one.")
     if imported is None:
@@ -195,7 +197,7 @@ def _zones(
 def _proposed_bases(
     nodes: Nodes, model: DistanceModel, demand: Floats, notes: Notes
 ) -> tuple[Base, ...]:
-    minutes, _ = nodes.minutes(model, range(len(demand)))
+    minutes = nodes.minutes(model, range(len(demand)), Notes())
     sites = propose_sites(minutes, demand, _PROPOSED_SITES)
     notes.assumptions.append(
         f"No bases are given, so the study proposes {counted(len(sites), 'candidate site')} "
@@ -214,6 +216,17 @@ def _many_set_aside(imported: ImportedLog) -> list[str]:
     return [
         f"{counted(faulty, 'row')} ({faulty / (faulty + len(imported.used)):.0%}) could not be "
         "used. Their calls are missing from the demand, so simulated responses run short."
+    ]
+
+
+def _units_not_given(bases: Sequence[Base]) -> list[str]:
+    blank = [base.name for base in bases if base.units is None and base.status != "candidate"]
+    if not blank or not (fleet := sum(base.units or 0 for base in bases)):
+        return []
+    return [
+        f"The units of {some_of(blank)} are not given: the cell is blank, or holds something like "
+        f"#N/A. Today's plan has none there, and {counted(fleet, 'ambulance')} in all. Enter the "
+        "number, or 0, in the table of bases."
     ]
 
 
@@ -239,6 +252,7 @@ def _study(sources: Sources, region: Region, parts: Sequence[TypeLog], notes: No
     if given := given_plan(settings, sources.files, region, notes):
         deployment = Deployment(given, "given")
     else:
+        notes.warnings += _units_not_given(region.bases)
         deployment = current_deployment(region, parts, types, operations, notes)
     notes.warnings += type_warnings(types, deployment.scenario.plan)
     return Study(

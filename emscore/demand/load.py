@@ -18,10 +18,14 @@ def mean_busy_units(region: Region, log: Log, operations: Operations) -> float:
     after_scene = region.transport_minutes(calls.zone, calls.hospital) + calls.handover_min
     modelled = calls.turnout_min + from_bases.min(axis=0)[calls.zone] + calls.scene_min
     modelled += np.where(calls.transported, after_scene, 0)
+    is_reached = ~(from_bases.min(axis=0)[calls.zone] > region.longest_drive_min)
     recorded = log.busy_min[log.calls.day < log.first_test_day]
     busy_min = np.where(np.isnan(recorded), modelled, recorded)
     if not operations.dispatch_en_route:
         hospital = region.hospital_nodes(calls.zone, calls.hospital)
         end = np.where(calls.transported, hospital, calls.zone)
-        busy_min += region.minutes[end, home] / operations.return_speed
-    return float(np.nansum(busy_min) / (60 * len(log.hours_covered(log.training_days))))
+        back_min = region.minutes[end, home]
+        busy_min += (
+            np.where(back_min > region.longest_drive_min, 0, back_min) / operations.return_speed
+        )
+    return float(np.nansum(busy_min[is_reached]) / (60 * len(log.hours_covered(log.training_days))))

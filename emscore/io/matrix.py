@@ -1,17 +1,19 @@
 """A table of driving minutes, wide (rows are origins) or long (from, to, minutes)."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from emscore.io.files import File
+from emscore.io.log.headers import words
 from emscore.io.tables.columns import match_columns
-from emscore.io.tables.reading import Table, read_table
+from emscore.io.tables.reading import Table, distinct_headers, read_table
 from emscore.io.tables.sheets import one_sheet
-from emscore.io.tables.values import amounts, blanked, look_up, minutes
-from emscore.model.arrays import Floats
-from emscore.model.errors import InputError
+from emscore.io.tables.values import blanked, look_up, minutes, refuse_unclear_commas, whole_ids
+from emscore.model.arrays import Bools, Floats, Ints
+from emscore.model.errors import InputError, some_of
 from emscore.model.limits import MOST_SITES, MOST_ZONES, check_limit
 
 _MOST_PLACES = MOST_ZONES + 2 * MOST_SITES
@@ -22,9 +24,15 @@ _LONG_WORDS = {
     "minutes": [r"\b(minutes|min|mins)\b"],
     "seconds": [r"\b(seconds|sec|secs|s)\b"],
     "hours": [r"\b(hours|hrs?|h)\b"],
-    "time": [r"time|duration"],
+    "time": [r"time|duration", r"\b(cost|impedance)\b"],
 }
-_MINUTES_PER = {"minutes": 1, "seconds": 1 / 60, "hours": 60, "time": 1}
+MINUTES_PER = {"minutes": 1.0, "seconds": 1 / 60, "hours": 60.0, "milliseconds": 1 / 60_000}
+_NO_ROUTE = (
+    r"(?i)\+?(inf|infinity|\x{221e})|no (route|path|road|access)|unreachable|not reachable|x"
+    r"|-(1|9+)([.,]0+)?"
+)
+_REMARKS = r"\b(remarks?|notes?|comments?|name)\b"
+_CELLS_AT_A_TIME = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +40,15 @@ class Matrix:
     file_name: str
     ids: tuple[str, ...]
     minutes: Floats
-    """[from id, to id]; NaN where the file is silent."""
+    """[from id, to id]; NaN where the file is silent, and infinite where it says 'no route'.
+
+    With no `unit`, these are the numbers as written.
+    """
     warnings: tuple[str, ...] = ()
+    unit: str | None = None
+    """The one that the file names, from which the minutes were worked out."""
+    is_settled: bool = False
+    """Saved by a release that did not check it against the other files, and so used as then."""
 
 
 def read_matrix(file: File) -> Matrix:
@@ -48,42 +63,84 @@ def read_matrix(file: File) -> Matrix:
     columns = match_columns(table, _LONG_WORDS)
     # The places of a wide table may have names such as 'Station 1' and 'Zone 1'.
     is_long = {"from", "to"} <= columns.keys() and (len(columns) > 2 or _repeats_origins(table))
-    origins, destinations, values = _long(table, columns) if is_long else _wide(table)
-    if len(nameless := origins.index[origins == ""]):
-        raise InputError(f"{table.name}, row {nameless[0]}: the origin has no id. Give it one.")
-    codes, ids = pd.factorize(pd.concat([origins, destinations]))
-    check_limit(table.name, len(ids), _MOST_PLACES, "places", "Merge some of the zones")
-    start, end = codes[: len(origins)], codes[len(origins) :]
-    if not is_long:
-        start, end = np.repeat(start, len(end)), np.tile(end, len(start))
-    given = np.isfinite(values)
-    start, end, values = start[given], end[given], values[given]
-    matrix = np.full((len(ids), len(ids)), np.nan)
-    matrix[start, end] = values
-    if (clash := matrix[start, end] != values).any():
-        raise InputError(
-            f"{table.name} gives two different times from {ids[start[clash][0]]!r} to "
-            f"{ids[end[clash][0]]!r}. Keep one of them."
-        )
-    warnings = list(table.notes)
-    if len(values) and (typical := np.median(values)) > 240:
-        warnings.append(
-            f"{table.name}: the typical drive is {typical:,.0f} minutes. Is the table in seconds "
-            "or metres? It must be in minutes."
-        )
-    return Matrix(table.name, tuple(ids), matrix, tuple(warnings))
+    return _long(table, columns) if is_long else _wide(_with_ids_on_top(table))
 
 
 def _repeats_origins(table: Table) -> bool:
     return not table.cells.iloc[:, 0].is_unique
 
 
-def _long(table: Table, columns: dict[str, str]) -> tuple[pd.Series, pd.Series, Floats]:
-    unit = next((unit for unit in _MINUTES_PER if unit in columns), None)
-    if unit is None:
+def _times(cells: pd.Series, decimal_mark: str | None) -> tuple[Floats, Bools]:
+    """The numbers, and which cells hold neither one of 0 or more nor a blank."""
+    values = minutes(cells, decimal_mark)
+    wrong = ~(values >= 0) & (cells != "").to_numpy()
+    if wrong.any():
+        odd = np.flatnonzero(wrong)
+        values[odd[cells.iloc[odd].str.fullmatch(_NO_ROUTE).to_numpy()]] = np.inf
+        wrong[odd] = ~np.isposinf(values[odd]) & (blanked(cells.iloc[odd]) != "").to_numpy()
+    return values, wrong
+
+
+def _refuse_wrong(table: Table, header: str, wrong: Bools) -> None:
+    if len(cells := table.cells[header][wrong]):
+        raise InputError(
+            f"{table.name}, row {cells.index[0]}, column {header!r}: {cells.iloc[0]!r} is not a "
+            "number of minutes. Correct it; for a place that cannot be reached, write 'no route'."
+        )
+
+
+def _numbered(table: Table, origins: pd.Series, ends: pd.Series) -> tuple[Ints, Ints, list[str]]:
+    if len(nameless := origins.index[origins == ""]):
+        raise InputError(f"{table.name}, row {nameless[0]}: the origin has no id. Give it one.")
+    codes, written = pd.factorize(pd.concat([origins, ends]))
+    whole, ids = pd.factorize(whole_ids(pd.Series(written, dtype="str")))
+    check_limit(table.name, len(ids), _MOST_PLACES, "places", "Merge some of the zones")
+    return whole[codes[: len(origins)]], whole[codes[len(origins) :]], list(ids)
+
+
+def _enter(matrix: Matrix, start: Ints, end: Ints, values: Floats) -> None:
+    given = ~np.isnan(values)
+    start, end, values = start[given], end[given], values[given]
+    before = matrix.minutes[start, end]
+    matrix.minutes[start, end] = values
+    clash = (matrix.minutes[start, end] != values) | (~np.isnan(before) & (before != values))
+    if clash.any():
+        raise InputError(
+            f"{matrix.file_name} gives two different times from {matrix.ids[start[clash][0]]!r} "
+            f"to {matrix.ids[end[clash][0]]!r}. Keep one of them."
+        )
+
+
+def _empty(table: Table, ids: list[str], unit: str | None) -> Matrix:
+    return Matrix(table.name, tuple(ids), np.full((len(ids), len(ids)), np.nan), table.notes, unit)
+
+
+def _long(table: Table, columns: dict[str, str]) -> Matrix:
+    key = next((each for each in (*MINUTES_PER, "time") if each in columns), None)
+    if key is None:
         raise InputError(f"{table.name} has no column of travel times. Name it 'minutes'.")
-    values = amounts(table, columns[unit], timed=_MINUTES_PER[unit] == 1) * _MINUTES_PER[unit]
-    return table.cells[columns["from"]], table.cells[columns["to"]], values
+    cells = table.cells[columns[key]]
+    refuse_unclear_commas(table, columns[key])
+    values, wrong = _times(cells, table.decimal_mark)
+    _refuse_wrong(table, columns[key], wrong)
+    unit = "minutes" if cells.str.contains(":").any() else key if key in MINUTES_PER else None
+    start, end, ids = _numbered(table, table.cells[columns["from"]], table.cells[columns["to"]])
+    matrix = _empty(table, ids, unit)
+    _enter(matrix, start, end, values * MINUTES_PER[unit or "minutes"])
+    return matrix
+
+
+def _with_ids_on_top(table: Table) -> Table:
+    """Ids such as 7.000000 look like coordinates, so a header of them passes for a row."""
+    top = table.cells.iloc[0]
+    if (
+        table.headers[-1] != f"column {len(top)}"
+        or not top[1:].str.fullmatch(r"[1-9]\d*\.0+").all()
+    ):
+        return table
+    cells = table.cells.iloc[1:].set_axis(distinct_headers(list(top)), axis=1)
+    notes = tuple(note for note in table.notes if "no header row" not in note)
+    return replace(table, cells=cells, notes=notes) if len(cells) else table
 
 
 def _origin_column(table: Table) -> str:
@@ -95,22 +152,33 @@ def _origin_column(table: Table) -> str:
     return table.headers[0]
 
 
-def _wide(table: Table) -> tuple[pd.Series, pd.Series, Floats]:
-    """The ids of the rows and of the columns, and the times row by row."""
-    origin_header = _origin_column(table)
-    headers = [header for header in table.headers if header != origin_header]
+def _wide(table: Table) -> Matrix:
+    corner = _origin_column(table)
+    headers = [header for header in table.headers if header != corner]
     check_limit(table.name, len(headers), _MOST_PLACES, "places", "Merge some of the zones")
-    cells = blanked(pd.concat([table.cells[header] for header in headers], ignore_index=True))
-    values = minutes(cells, table.decimal_mark)
-    if len(wrong := np.flatnonzero(~(values >= 0) & (cells != "").to_numpy())):
-        column, row = divmod(int(wrong[0]), len(table.cells))
-        raise InputError(
-            f"{table.name}, row {table.cells.index[row]}, column {headers[column]!r}: "
-            f"{cells[wrong[0]]!r} is not a number of minutes. Correct it; for a place that "
-            "cannot be reached, give a large number."
-        )
-    origins = table.cells[origin_header]
+    origins = table.cells[corner]
     # A spreadsheet may have changed an id in the header and not in the first column.
     twin = look_up(headers, list(origins))
-    destinations = pd.Series(np.where(twin >= 0, origins.to_numpy()[twin], headers), dtype="str")
-    return origins, destinations, values.reshape(len(headers), -1).T.ravel()
+    ends = pd.Series(np.where(twin >= 0, origins.to_numpy()[twin], headers), dtype="str")
+    start, end, ids = _numbered(table, origins, ends)
+    named = (each for each in ("minutes", "seconds", "hours") if each in words(corner).split())
+    matrix, remarks = _empty(table, ids, next(named, None)), []
+    step = max(1, _CELLS_AT_A_TIME // len(origins))
+    for first in range(0, len(headers), step):
+        some = headers[first : first + step]
+        cells = pd.concat([table.cells[header] for header in some], ignore_index=True)
+        values, wrong = _times(cells, table.decimal_mark)
+        values, wrong = values.reshape(len(some), -1), wrong.reshape(len(some), -1)
+        for index in np.flatnonzero(wrong.any(axis=1)):
+            is_text = wrong[index].sum() > (values[index] >= 0).sum()
+            if twin[first + index] >= 0 or not (is_text or re.search(_REMARKS, words(some[index]))):
+                _refuse_wrong(table, some[index], wrong[index])
+            values[index] = np.nan
+            remarks.append(some[index])
+        values *= MINUTES_PER[matrix.unit or "minutes"]
+        to = np.repeat(end[first : first + step], len(start))
+        _enter(matrix, np.tile(start, len(some)), to, values.ravel())
+    if not remarks:
+        return matrix
+    left_out = f"{table.name}: {some_of(remarks)} holds no travel times, and was left out."
+    return replace(matrix, warnings=(*matrix.warnings, left_out))

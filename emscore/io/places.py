@@ -1,20 +1,34 @@
 """Bases, hospitals, zones and districts, from a table or a map layer."""
 
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from emscore.io.files import File
-from emscore.io.log.headers import POSITION_WORDS
+from emscore.io.log.headers import POSITION_WORDS, words
+from emscore.io.outlines import centres, valid_shapes
+from emscore.io.place_columns import (
+    OWN_NAMES,
+    STATED_WEIGHT,
+    Mentions,
+    are_ids,
+    as_ids,
+    id_column,
+    named_as_ids,
+    named_as_weights,
+    possible_weights,
+    working_ids,
+)
 from emscore.io.positions import read_positions
-from emscore.io.tables.columns import has_position, match_columns, position_by_values
+from emscore.io.questions import AmbiguityError, Question
+from emscore.io.tables.columns import find_header, has_position, match_columns, position_by_values
 from emscore.io.tables.layers import is_layer, read_layer
 from emscore.io.tables.reading import Table, read_table
 from emscore.io.tables.sheets import one_sheet
-from emscore.io.tables.values import amounts, blanked
-from emscore.model.errors import InputError
+from emscore.io.tables.values import amounts, blanked, in_one_spelling, numbers, whole_ids
+from emscore.model.errors import InputError, counted, some_of
 from emscore.model.limits import MOST_DISTRICTS, MOST_ROWS, MOST_SITES, MOST_UNITS, check_limit
 
 _STATUSES = {
@@ -23,12 +37,6 @@ _STATUSES = {
     **dict.fromkeys(["required", "fixed", "mandatory"], "required"),
     **dict.fromkeys(["candidate", "proposed", "potential", "new", "closed"], "candidate"),
     **dict.fromkeys(["planned", "future", "inactive"], "candidate"),
-}
-_OWN_NAMES = {
-    "base": "base|station|site|post|facility",
-    "hospital": "hospital|facility",
-    "zone": "zone|post ?code|postal code|zip|zcta5?|plz|pcds?|pc4|tract|geo|cell",
-    "district": "district|neighbou?rhood|nhood|ward|borough|area|region",
 }
 # A zones file may be a table of postcodes, so the limit on zones is applied later.
 MOST_PLACES = {
@@ -47,14 +55,7 @@ _OWN_FIELDS = {
         "capacity": [r"^((\w+ )?(capacity|bays)|max(imum)? (units|ambulances|vehicles))$"],
         "status": [r"^status$"],
     },
-    "zone": {
-        "weight": [
-            r"^weight$",
-            r"^(total |annual )?(demand|calls|call count|incidents)$",
-            r"^(total )?pop(ulation)?( ?\d{4})?$",
-        ],
-        "district": [r"^district$"],
-    },
+    "zone": {"district": [r"^district$"]},
 }
 
 
@@ -64,70 +65,157 @@ class Places:
     rows: pd.DataFrame
     """id, name, lat, lon, zone and outline, and the fields of the role; indexed by row number."""
     warnings: tuple[str, ...] = ()
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """The headers that id and weight were read from."""
+    alternatives: Mapping[str, list[str]] = field(default_factory=dict)
+    """For each of those two, all the headers that would work."""
+    is_settled: bool = False
+    """Saved by a release that did not check it against the other files, and so used as then."""
 
 
-def read_places(file: File, role: str, crs: str | None) -> Places:
+@dataclass(frozen=True)
+class Wanted:
+    """What the study's settings and other files say of a list of places."""
+
+    id: str | None = None
+    weight: str | None = None
+    mentions: Collection[Mentions] = ()
+    has_log: bool = False
+
+
+def read_places(file: File, role: str, crs: str | None, wanted: Wanted | None = None) -> Places:
     """`role` is base, hospital, zone or district. A place that cannot be read is an error."""
     table, shapes = read_layer(file, crs, role) if is_layer(file) else (read_table(file), None)
     if shapes is None:
-        table = one_sheet(table, f"{role}s", _OWN_NAMES[role], lambda sheet: _lists(sheet, role))
+        table = one_sheet(table, f"{role}s", OWN_NAMES[role], lambda sheet: _lists(sheet, role))
         table = table.as_list()
     check_limit(table.name, len(table.cells), MOST_PLACES[role], f"{role}s", "Leave some out")
     if len(table.cells) == 0:
         raise InputError(f"{table.name} has no rows. List at least one {role} in it.")
-    columns = match_columns(table, _words(role))
-    rows = pd.DataFrame(index=table.cells.index)
-    for field in ("id", "name", "zone", "district", "status"):
-        rows[field] = table.cells[columns[field]] if field in columns else ""
-    rows[["zone", "district"]] = rows[["zone", "district"]].apply(blanked)
-    warnings = list(table.notes)
+    wanted, warnings = wanted or Wanted(), list(table.notes)
+    columns, rows = (
+        _columns(table, role, is_layer=shapes is not None),
+        pd.DataFrame(index=table.cells.index),
+    )
     if shapes is None:
         if not has_position(columns):
-            spare = [header for header in table.headers if header not in columns.values()]
-            warnings += position_by_values(table, spare, columns)
+            warnings += position_by_values(table, _spare(table, columns), columns)
         positions = read_positions(table, columns, crs)
         rows[["lat", "lon"]], rows["outline"] = positions.lat_lon, None
         warnings += positions.warnings
     else:
-        rows[["lat", "lon"]], rows["outline"] = _centres_and_outlines(shapes.to_numpy())
-    for field in ("units", "capacity", "weight"):
-        given = field in columns
-        rows[field] = amounts(table, columns[field], whole=field != "weight") if given else np.nan
+        valid = valid_shapes(shapes.to_numpy())
+        rows[["lat", "lon"]] = centres(valid)
+        rows["outline"] = [each if each is not None and each.area > 0 else None for each in valid]
+    alternatives = _choose_columns(table, role, columns, wanted, warnings)
+    for key in ("name", "zone", "district", "status"):
+        rows[key] = whole_ids(table.cells[columns[key]]) if key in columns else ""
+    rows[["zone", "district"]] = rows[["zone", "district"]].apply(blanked)
+    for key in ("units", "capacity"):
+        rows[key] = amounts(table, columns[key], whole=True) if key in columns else np.nan
+    rows["weight"] = _weights(table, columns, wanted, warnings)
     check_limit(table.name, rows["units"].sum(), MOST_UNITS, "units", "Check the column of units")
     rows["status"] = _statuses(rows["status"], table.name)
+    rows["id"] = as_ids(table, columns["id"]) if "id" in columns else ""
     _identify(rows, table, role)
-    return Places(table.name, rows, tuple(warnings))
+    key = "name" if role == "district" else "district"
+    rows[key], several = in_one_spelling(rows[key])
+    warnings += [f"{table.name}: {some_of(each)} were taken as one district." for each in several]
+    chosen = {key: header for key, header in columns.items() if key in ("id", "weight")}
+    return Places(table.name, rows, tuple(warnings), chosen, alternatives)
 
 
 def _lists(sheet: Table, role: str) -> bool:
-    columns = match_columns(sheet, _words(role))
-    return has_position(columns) or (role == "zone" and "id" in columns)
+    has_ids = role == "zone" and bool(named_as_ids(sheet.headers, role))
+    return has_ids or has_position(_columns(sheet, role, is_layer=False))
 
 
-def _words(role: str) -> dict[str, list[str]]:
-    own = _OWN_NAMES[role]
-    positions = {key: value for key, value in POSITION_WORDS.items() if key != role}
-    if "zone" in positions:
-        positions["zone"] = positions["zone"][:2]
-    return {
+def _columns(table: Table, role: str, *, is_layer: bool) -> dict[str, str]:
+    patterns = {
         **_OWN_FIELDS.get(role, {}),
-        "name": [rf"^(({own}) ?)?name$", r"name\b|\b(label|title)\b"],
-        "id": [
-            r"^id$",
-            rf"^({own}) ?(id|no|nr|num|number|code)$",
-            rf"^({own})$",
-            r"^(\w+ id|code)$",
-        ],
-        **positions,
+        "name": [rf"^(({OWN_NAMES[role]}) ?)?name$", r"name\b|\b(label|title)\b"],
+        **{key: POSITION_WORDS[key] for key in ("lat", "lon", "x", "y")},
+        "zone": [] if role == "zone" else POSITION_WORDS["zone"][:2],
     }
+    columns = match_columns(table, patterns)
+    # Any column may hold positions as text, so they are looked for only where some are lacking.
+    degrees = [numbers(table.cells[columns[key]]) for key in ("lat", "lon") if key in columns]
+    if is_layer or (len(degrees) == 2 and (np.abs(degrees) > 0).all()):
+        return columns
+    return match_columns(table, {"location": POSITION_WORDS["location"]}, columns)
 
 
-def _centres_and_outlines(shapes: np.ndarray) -> tuple[np.ndarray, list[object]]:
-    shapes = shapely.make_valid(shapes)
-    points, rows = shapely.get_coordinates(shapely.centroid(shapes), return_index=True)
-    lat_lon = np.full((len(shapes), 2), np.nan)
-    lat_lon[rows] = points[:, ::-1]
-    return lat_lon, [shape if shape is not None and shape.area > 0 else None for shape in shapes]
+def _spare(table: Table, columns: Mapping[str, str]) -> list[str]:
+    return [header for header in table.headers if header not in columns.values()]
+
+
+def _choose_columns(
+    table: Table, role: str, columns: dict[str, str], wanted: Wanted, warnings: list[str]
+) -> dict[str, list[str]]:
+    """Add id and weight to `columns`, and return the headers that would work for each."""
+    spare, alternatives = _spare(table, columns), {}
+    if role == "zone":
+        alternatives["weight"] = possible_weights(table, spare)
+        if wanted.weight:
+            columns["weight"] = _given(table, "weight", wanted.weight, alternatives["weight"])
+        elif named := [h for h in named_as_weights(spare) if (blanked(table.cells[h]) != "").any()]:
+            columns["weight"] = named[0]
+        spare = [each for each in _spare(table, columns) if not named_as_weights([each])]
+    name = columns.get("name")
+    if role == "district":
+        # A district may come in several pieces, so its ids need not be distinct.
+        filled = (each for each in named_as_ids(spare, role) if (as_ids(table, each) != "").all())
+        header = next(filled, None)
+    else:
+        if "zone" in columns:  # A 'Zone ID' may be a site's id as well as its place.
+            spare += working_ids(table, named_as_ids([columns["zone"]], role))
+        alternatives["id"] = working_ids(table, [*spare, *filter(None, [name])])
+        if wanted.id:
+            header = _given(table, f"{role}_id", wanted.id, alternatives["id"])
+        else:
+            header, doubts = id_column(table, role, spare, name, wanted.mentions)
+            warnings += doubts
+    if header:
+        columns["id"] = header
+    return alternatives
+
+
+def _given(table: Table, key: str, header: str, working: list[str]) -> str:
+    if found := find_header(table, header):
+        return found
+    answers = {each: {"places": {key: each}} for each in working[:12]}
+    raise AmbiguityError(
+        f"{table.name} has no column {header!r}, which {key} under [places] names. "
+        f"Choose among {some_of(working or table.headers, 12)}.",
+        Question(
+            f"{table.name} has no column {header!r}. Which takes its place?",
+            {**answers, "Let emscore choose": {"places": {key: None}}},
+        ),
+    )
+
+
+def _weights(
+    table: Table, columns: dict[str, str], wanted: Wanted, warnings: list[str]
+) -> np.ndarray | float:
+    if (header := columns.get("weight")) is None:
+        return np.nan
+    is_stated = words(header) == STATED_WEIGHT
+    is_idle = wanted.weight == "" or (wanted.has_log and not wanted.weight and not is_stated)
+    try:
+        weights = amounts(table, header)
+    except InputError:
+        if not is_idle:
+            raise
+        del columns["weight"]
+        return np.nan
+    if is_stated:
+        return weights
+    # A census leaves the count of a lake or a park blank.
+    if (blanks := int(np.isnan(weights).sum())) and not is_idle:
+        warnings.append(
+            f"{table.name}: {header!r} is blank in {counted(blanks, 'zone')}, taken as 0."
+        )
+    return np.nan_to_num(weights)
 
 
 def _statuses(cells: pd.Series, name: str) -> pd.Series:
@@ -146,7 +234,7 @@ def _identify(rows: pd.DataFrame, table: Table, role: str) -> None:
     if (rows["id"] == "").all():
         if role == "district" and (rows["name"] == "").all():
             rows["name"] = _most_varied_text(table)
-        usable = [rows[field] for field in ("name", "zone") if _are_ids(rows[field])]
+        usable = [rows[key] for key in ("name", "zone") if are_ids(rows[key])]
         rows["id"] = usable[0] if usable else numbered
     if len(blank := rows.index[rows["id"] == ""]):
         raise InputError(f"{table.name}, row {blank[0]}: this {role} has no id. Give it one.")
@@ -157,10 +245,6 @@ def _identify(rows: pd.DataFrame, table: Table, role: str) -> None:
             f"Give each {role} its own id."
         )
     rows["name"] = rows["name"].mask(rows["name"] == "", rows["id"])
-
-
-def _are_ids(cells: pd.Series) -> bool:
-    return bool(cells.is_unique and (cells != "").all())
 
 
 def _most_varied_text(table: Table) -> pd.Series | str:

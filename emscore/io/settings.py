@@ -27,6 +27,8 @@ Texts = Annotated[
 Minutes = Annotated[float, Field(ge=0, le=24 * 60)]
 Priority = Annotated[int, Field(ge=1, le=MOST_PRIORITIES)]
 Speed = Annotated[float, Field(ge=0.1, le=10)]
+MatrixUnit = Literal["minutes", "seconds", "hours", "milliseconds", "metres", "kilometres"]
+MatrixBases = Literal["rows", "columns", "zones"]
 
 
 class Section(BaseModel):
@@ -52,10 +54,18 @@ class PlaceSettings(Section):
     zones: str | None = None
     districts: str | None = None
     h3_resolution: int | None = Field(default=None, ge=3, le=11)
+    base_id: str | None = None
+    hospital_id: str | None = None
+    zone_id: str | None = None
+    weight: str | None = None
+    """The header of the zones' weights; empty for none."""
 
 
 class TravelSettings(Section):
     matrix: str | None = None
+    matrix_unit: MatrixUnit | None = None
+    matrix_bases: MatrixBases | None = None
+    no_route: list[Annotated[float, Field(ge=0)] | Literal["blank"]] | None = None
     roads: str | None = None
     return_speed: float | None = Field(default=None, gt=0, le=2)
     """By default the fitted speed without sirens."""

@@ -14,6 +14,8 @@ from emscore.model.longitudes import middle, near, positions_near
 from emscore.model.roads import Roads
 
 _KM_PER_DEGREE, _FARTHEST_SITE_KM = 111.2, 5
+NO_ROUTE_MIN = 99_999.0
+"""Stands for a drive that cannot be made. It is finite, so that solvers can weigh it."""
 
 BaseStatus = Literal["existing", "required", "candidate"]
 Geometry = dict[str, Any]
@@ -97,6 +99,8 @@ class Region:
     transport_delay_min: float = 0.0
     """What a transport takes beyond the drive with sirens."""
     doubt: DriveDoubt | None = None
+    longest_drive_min: float = np.inf
+    """A longer drive stands for no route, and is never made. Infinite if there are none."""
 
     @cached_property
     def base_index(self) -> dict[str, int]:
@@ -172,15 +176,16 @@ class Region:
     def hospital_nodes(self, zone: Ints, named: Ints, closed: tuple[str, ...] = ()) -> Ints:
         """Where each patient is taken: the `named` hospital if open, or else the nearest.
 
-        With no hospital at all, the ambulance clears in the zone of the call.
+        With no hospital, or no route to any, the ambulance clears in the zone of the call.
         """
         if not self.hospitals:
             return zone
         nodes = np.array([hospital.node for hospital in self.hospitals], dtype=np.int64)
         is_open = np.array([hospital.id not in closed for hospital in self.hospitals])
         drive = np.where(is_open, self.minutes[: len(self.zones), nodes], np.inf)
-        chosen = np.where((named >= 0) & is_open[named], named, drive.argmin(axis=1)[zone])
-        return nodes[chosen]
+        can_go = (named >= 0) & is_open[named] & ~(drive[zone, named] > self.longest_drive_min)
+        chosen = np.where(can_go, named, drive.argmin(axis=1)[zone])
+        return np.where(drive[zone, chosen] > self.longest_drive_min, zone, nodes[chosen])
 
     def transport_minutes(self, zone: Ints, named: Ints, closed: tuple[str, ...] = ()) -> Floats:
         """The drive from each scene to its hospital."""

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from emscore.assembly.notes import Notes
+from emscore.assembly.place_files import PlaceFiles
 from emscore.io import matrix, places
 from emscore.io.files import File
 from emscore.io.log.rows import FileRows
@@ -11,7 +13,7 @@ from emscore.io.parsed import ParsedFile
 from emscore.io.roster.rows import RosterRows, read_rows
 from emscore.io.settings import StudySettings
 from emscore.storage import members
-from emscore.storage.formats.study_1 import FileNotes
+from emscore.storage.formats.study_2 import FileNotes
 
 
 @dataclass(frozen=True)
@@ -21,19 +23,19 @@ class FileRole:
     member: str
     """Never taken from the study, so no name in it can point outside the archive."""
 
-    def parsed(self, file: File, crs: str | None, log: FileRows | None = None) -> File:
+    def parsed(self, file: File, listed: PlaceFiles, log: FileRows | None = None) -> File:
         """The file as it will be after saving and opening. A log comes with its parsed rows."""
         if isinstance(file, ParsedFile) or self.key == "roads":
             return file
         if log is not None:
             return self.restore(file.name, members.log_bytes(log), members.log_notes(log))
         if self.key == "matrix":
-            read: Any = matrix.read_matrix(file)
+            read: Any = listed.matrix
             return self.restore(file.name, members.matrix_bytes(read), _notes(read))
         if self.key == "roster":
             read = read_rows(file)
             return self.restore(file.name, members.roster_bytes(read), _notes(read))
-        read = places.read_places(file, self.key.removesuffix("s"), crs)
+        read = listed.places(self.key.removesuffix("s"), Notes())
         return self.restore(file.name, members.places_bytes(read), _notes(read))
 
     def restore(self, name: str, data: bytes, notes: FileNotes) -> File:
@@ -87,5 +89,9 @@ def notes_of(file: File) -> FileNotes:
 def _notes(contents: FileRows | places.Places | matrix.Matrix | RosterRows) -> FileNotes:
     if isinstance(contents, FileRows):
         return members.log_notes(contents)
-    ids = contents.ids if isinstance(contents, matrix.Matrix) else ()
-    return FileNotes(label=contents.file_name, warnings=contents.warnings, ids=ids)
+    notes = FileNotes(label=contents.file_name, warnings=contents.warnings)
+    if isinstance(contents, RosterRows):
+        return notes
+    is_matrix = isinstance(contents, matrix.Matrix)
+    kept = ("is_settled", "ids", "unit") if is_matrix else ("is_settled", "columns")
+    return notes.model_copy(update={name: getattr(contents, name) for name in kept})

@@ -11,7 +11,7 @@ from emscore.model.errors import InputError
 from emscore.model.plan import Scenario
 from emscore.storage.conversion import fields_of, live_scenario, scenario_document, values_of
 from emscore.storage.formats import study_2
-from emscore.storage.formats.study_1 import FileNotes
+from emscore.storage.formats.study_2 import FileNotes
 from emscore.storage.versions import STUDY, compact_json
 
 FORMAT: Final = "emscore-study"

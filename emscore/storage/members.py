@@ -16,7 +16,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from emscore.io.log.incidents import borrow_received
 from emscore.io.log.rows import FileRows
-from emscore.io.matrix import Matrix
+from emscore.io.matrix import MINUTES_PER, Matrix
 from emscore.io.places import MOST_PLACES, Places
 from emscore.io.roster.rows import MOST_ROSTER_ROWS, RosterRow, RosterRows
 from emscore.io.settings import validated
@@ -24,7 +24,7 @@ from emscore.model.limits import MEGABYTE, MOST_ROWS
 from emscore.model.region import BaseStatus
 from emscore.storage.conversion import fields_of, live_shift, values_of
 from emscore.storage.formats import plan_2, study_2
-from emscore.storage.formats.study_1 import FileNotes
+from emscore.storage.formats.study_2 import FileNotes
 from emscore.storage.parquet import Layout, from_parquet, to_parquet
 from emscore.storage.versions import compact_json
 
@@ -141,7 +141,7 @@ def read_places(data: bytes, notes: FileNotes, role: str) -> Places:
         }
     )
     rows["outline"] = [_shape(text) if text else None for text in rows["outline"]]
-    return Places(notes.label, rows, notes.warnings)
+    return Places(notes.label, rows, notes.warnings, notes.columns, is_settled=notes.is_settled)
 
 
 def _shape(text: str) -> shapely.Geometry | None:
@@ -164,10 +164,12 @@ def read_matrix(data: bytes, notes: FileNotes) -> Matrix:
     _refuse(
         {
             "another size than its ids": not count or len(minutes) != len(set(notes.ids)) ** 2,
-            "impossible minutes": bool(((minutes < 0) | np.isinf(minutes)).any()),
+            "impossible minutes": bool((minutes < 0).any()),
+            "an unknown unit": notes.unit not in (None, *MINUTES_PER),
         }
     )
-    return Matrix(notes.label, notes.ids, minutes.reshape(count, count), notes.warnings)
+    square = minutes.reshape(count, count)
+    return Matrix(notes.label, notes.ids, square, notes.warnings, notes.unit, notes.is_settled)
 
 
 def roster_bytes(roster: RosterRows) -> bytes:

@@ -10,6 +10,7 @@ import h3
 import numpy as np
 
 from emscore.assembly.calibration import pinned_settings
+from emscore.assembly.place_files import PlaceFiles
 from emscore.assembly.study import Assembled, Sources, assemble
 from emscore.io.files import File
 from emscore.io.log.importing import ImportedLog
@@ -82,12 +83,13 @@ def as_saved(sources: Sources, imported: ImportedLog | None, study: Study | None
     """`imported` is `sources.import_log()`. With no study yet, unread files are left out."""
     logs = iter(imported.files if imported else ())
     settings, names, files = sources.settings, {}, dict[str, File]()
+    listed = PlaceFiles(settings, sources.files, imported)
     for role, name in files_by_role(settings).items():
         file, is_log = sources.files[name], role.table == "incidents"
         if is_log and imported is None and not isinstance(file, ParsedFile):
             continue
         try:
-            file = role.parsed(file, settings.crs, next(logs, None) if is_log else None)
+            file = role.parsed(file, listed, next(logs, None) if is_log else None)
         except (InputError, ValueError) as error:
             if study is None:
                 continue

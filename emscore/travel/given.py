@@ -1,48 +1,77 @@
 """A given matrix laid over the region's nodes, with the legs that it leaves out filled in."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
-from emscore.io.matrix import Matrix
-from emscore.io.tables.values import look_up
-from emscore.model.arrays import Floats, Ints
-from emscore.model.errors import InputError, some_of
+from emscore.model.arrays import Bools, Floats, Ints
+from emscore.travel.distance import DistanceModel
+
+_CELLS_AT_A_TIME, _MOST_NODES_TO_COPY = 1_000_000, 3000
 
 
-def minutes_from_matrix(
-    matrix: Matrix, node_ids: Sequence[str], zones: int, base_nodes: Ints, estimate: Floats
-) -> tuple[Floats, list[str]]:
-    """Minutes between all nodes, and the assumptions made.
+def blocks(size: int) -> Iterator[slice]:
+    """Rows of a square table, a few at a time: a whole copy may take a gigabyte."""
+    step = max(1, _CELLS_AT_A_TIME // size)
+    return (slice(first, first + step) for first in range(0, size, step))
 
-    Base-to-zone times decide who is on time, so they must be given, in one direction at least.
-    Other legs may come from `estimate`, scaled to agree with the matrix.
-    """
-    index = look_up(node_ids, matrix.ids)
-    if len(absent := [node_ids[zone] for zone in range(zones) if index[zone] < 0]):
-        raise InputError(
-            f"{matrix.file_name} has no times for the zones {some_of(absent)}. "
-            "Use the same ids in the matrix as in the zones file."
-        )
-    given = np.where((index >= 0)[:, None] & (index >= 0), matrix.minutes[index][:, index], np.nan)
-    minutes = np.where(np.isnan(given), given.T, given)
-    assumptions = []
-    if np.isnan(given[base_nodes, :zones]).sum() > np.isnan(minutes[base_nodes, :zones]).sum():
-        assumptions.append("Where the matrix gives a drive one way only, the way back is the same.")
-    np.fill_diagonal(minutes, np.nan_to_num(minutes.diagonal()))
-    if len(gaps := np.argwhere(np.isnan(minutes[base_nodes, :zones]))):
-        base, zone = gaps[0]
-        raise InputError(
-            f"{matrix.file_name} lacks {len(gaps):,} of the times from a base to a zone, such as "
-            f"from {node_ids[base_nodes[base]]!r} to {node_ids[zone]!r}. Add them; for a zone "
-            "that cannot be reached, give a large number."
-        )
-    comparable = (given > 0) & (estimate > 0)
-    if (np.isnan(minutes) & np.isfinite(estimate)).any() and comparable.any():
-        scale = np.median(given[comparable] / estimate[comparable])
-        minutes = np.where(np.isnan(minutes), scale * estimate, minutes)
-        assumptions.append(
-            "Drives that the matrix leaves out (between zones, or to hospital) are estimated "
-            "from distance, at the matrix's typical speed."
-        )
-    return minutes, assumptions
+
+def laid_over(table: Floats, row: Ints, column: Ints) -> Floats:
+    """[from node, to node], given each node's row and column of the table, or -1."""
+    # The simulator reads a table by column, and so needs no copy of a large one.
+    is_large = len(row) > _MOST_NODES_TO_COPY
+    minutes: Floats = table.T[np.ix_(column, row)].T if is_large else table[np.ix_(row, column)]
+    minutes[row < 0], minutes[:, column < 0] = np.nan, np.nan
+    return minutes
+
+
+def mirror(minutes: Floats) -> None:
+    """Where a drive is given one way only, make the way back the same."""
+    for rows in blocks(len(minutes)):
+        np.copyto(minutes[rows], minutes[:, rows].T.copy(), where=np.isnan(minutes[rows]))
+
+
+def estimate_gaps(minutes: Floats, model: DistanceModel, xy_m: Floats, radius_m: Floats) -> bool:
+    """Fill in from distance, at the typical speed of the rest. Returns whether anything was."""
+
+    def estimate(rows: slice) -> Floats:
+        squared = cdist(xy_m[rows], xy_m, "sqeuclidean") + radius_m[rows, None] ** 2 + radius_m**2
+        return model.minutes(np.sqrt(squared))
+
+    placed = np.isfinite(xy_m[:, 0])
+    if not any(
+        np.isnan(minutes[rows][placed[rows]][:, placed]).any() for rows in blocks(len(xy_m))
+    ):
+        return False
+    ratios = []
+    for rows in blocks(len(minutes)):
+        given, estimated = minutes[rows], estimate(rows)
+        comparable = (given > 0) & np.isfinite(given) & (estimated > 0)
+        ratios.append(given[comparable] / estimated[comparable])
+    if not any(map(len, ratios)):
+        return False
+    scale = np.median(np.concatenate(ratios), overwrite_input=True)
+    mirror(minutes)
+    is_filled = False
+    for rows in blocks(len(minutes)):
+        gaps = np.isnan(minutes[rows]) & placed[rows, None] & placed
+        np.copyto(minutes[rows], scale * estimate(rows), where=gaps)
+        is_filled |= bool(gaps.any())
+    return is_filled
+
+
+def part_islands(minutes: Floats) -> None:
+    """Make it no route between places that no chain of given drives joins, so none is estimated."""
+    island = np.full(len(minutes), -1)
+    for seed in range(len(minutes)):
+        frontier = [seed] if island[seed] < 0 else []
+        island[frontier] = seed
+        while frontier:
+            node = frontier.pop()
+            joined: Bools = np.isfinite(minutes[node]) | np.isfinite(minutes[:, node])
+            reached = np.flatnonzero(joined & (island < 0))
+            island[reached] = seed
+            frontier += reached.tolist()
+    for rows in blocks(len(minutes)):
+        minutes[rows][island[rows, None] != island] = np.inf

@@ -1,6 +1,7 @@
 """Numbers, yes-or-no answers and ids in text cells."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -15,6 +16,7 @@ from emscore.model.errors import InputError
 _NEMSIS_BLANKS = (7701001, 7701003, 7701005)
 _BLANKS = ["", "-", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n"]
 _BLANKS += ["--", "?", "(blank)", "(null)", "<null>", "<na>", "#value!", "#ref!", "unknown"]
+_BLANKS += ["#div/0!", "#name?", "#num!", "#null!", "#nv", "#n/b", "#n/d"]
 _BLANKS += ["not applicable", "not recorded", "not reporting", "not available"]
 _BLANKS += [str(code) for code in _NEMSIS_BLANKS]
 _ANSWERS = {
@@ -93,9 +95,8 @@ def answers(cells: pd.Series) -> Floats:
     return parsed
 
 
-def amounts(table: Table, header: str, *, whole: bool = False, timed: bool = False) -> Floats:
-    """A column of numbers of 0 or more, NaN where blank. Anything else is an error."""
-    cells = blanked(table.cells[header])
+def refuse_unclear_commas(table: Table, header: str) -> None:
+    cells = table.cells[header]
     if table.decimal_mark is None and len(
         unclear := cells[cells.str.fullmatch(r"[1-9]\d{0,2},\d{3}")]
     ):
@@ -104,7 +105,13 @@ def amounts(table: Table, header: str, *, whole: bool = False, timed: bool = Fal
             f"{unclear.iloc[0]!r} could mark decimals or thousands. Save the numbers with a "
             "decimal point, and without thousands separators."
         )
-    values = (minutes if timed else numbers)(cells, table.decimal_mark)
+
+
+def amounts(table: Table, header: str, *, whole: bool = False) -> Floats:
+    """A column of numbers of 0 or more, NaN where blank. Anything else is an error."""
+    refuse_unclear_commas(table, header)
+    cells = blanked(table.cells[header])
+    values = numbers(cells, table.decimal_mark)
     valid = (values >= 0) & (values < 1e12) & ((values % 1 == 0) | (not whole))
     if (wrong := ~valid & (cells != "").to_numpy()).any():
         raise InputError(
@@ -112,6 +119,33 @@ def amounts(table: Table, header: str, *, whole: bool = False, timed: bool = Fal
             f"{cells[wrong].iloc[0]!r} is not a {'whole ' * whole}number of 0 or more. Correct it."
         )
     return values
+
+
+def whole_ids(cells: pd.Series) -> pd.Series:
+    """Ids without the decimals that a GIS gives a whole number: 1171314.000000 is 1171314.
+
+    Among real decimals, such as the census tract 101.10, the tract 102.00 stays as written.
+    """
+    is_whole = cells.str.fullmatch(r"(0|[1-9]\d*)[.,]0+")
+    if not is_whole.any():
+        return cells
+    if (cells.str.fullmatch(r"\d+[.,]\d+") & ~is_whole).any():
+        is_whole &= cells.str.endswith("0000")
+    return cells.mask(is_whole, cells.str.replace(r"[.,]0+$", "", regex=True))
+
+
+def in_one_spelling(names: pd.Series) -> tuple[pd.Series, list[list[str]]]:
+    """Names that differ only in case, accents or punctuation, each in its commonest spelling.
+
+    With the spellings of each name that had several, the commonest first.
+    """
+    spellings: dict[str, list[str]] = {}
+    for name in names.value_counts(sort=False).sort_values(ascending=False, kind="stable").index:
+        plain = re.sub("[\u0300-\u036f'\u2019]", "", unicodedata.normalize("NFKD", name))
+        plain = re.sub(r"(?<=[^\W\d])[-_./,]+|[-_./,]+(?=[^\W\d])", " ", plain)
+        spellings.setdefault(plain_code(plain), []).append(name)
+    several = [each for each in spellings.values() if len(each) > 1]
+    return names.replace({name: each[0] for each in several for name in each[1:]}), several
 
 
 def look_up(wanted: Sequence[str] | pd.Series, ids: Sequence[str]) -> Ints:
@@ -159,5 +193,7 @@ def _postcode_and_areas(code: str) -> list[str]:
 def plain_code(code: str) -> str:
     """A code as it compares: without case, leading zeros or a spreadsheet's '.0'."""
     code = " ".join(code.split()).casefold()
-    number = re.fullmatch(r"0*(\d+?)(?:\.0*|(\.\d*?[1-9])0*)?", code)
+    if re.fullmatch(r"\d(\.\d+)?e\+\d\d?", code):  # As R writes 100000.
+        code = f"{float(code):f}"
+    number = re.fullmatch(r"0*(\d+?)(?:\.0*|,0+|(\.\d*?[1-9])0*)?", code)
     return number[1] + (number[2] or "") if number else code

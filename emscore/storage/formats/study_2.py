@@ -24,7 +24,17 @@ class Operations(study_1.Operations):
     day_spread: float | None = None
 
 
+class Places(study_1.Places):
+    base_id: str | None = None
+    hospital_id: str | None = None
+    zone_id: str | None = None
+    weight: str | None = None
+
+
 class Travel(study_1.Travel):
+    matrix_unit: str | None = None
+    matrix_bases: str | None = None
+    no_route: tuple[float | Literal["blank"], ...] | None = None
     return_speed: float | None = None  # type: ignore[assignment]
 
 
@@ -53,12 +63,22 @@ class Standard(study_1.Standard):
 
 
 class Settings(study_1.Settings):
+    places: Places = Places()
     travel: Travel = Travel()
     calibration: Calibration = Calibration()  # type: ignore[assignment]
     operations: Operations = Operations()
     unit_types: tuple[UnitType, ...] = ()
     standards: tuple[Standard, ...] = ()
     fleet: Fleet = Fleet()
+
+
+class FileNotes(study_1.FileNotes):
+    """Places have the `columns` that their id and weight came from."""
+
+    unit: str | None = None
+    """Of a matrix, if it named one."""
+    is_settled: bool = False
+    """From version 1, which did not check places and matrices against the other files."""
 
 
 class Outcome(study_1.Outcome):
@@ -74,7 +94,7 @@ class Manifest(Record):
     version: Literal[2]
     written_by: str
     settings: Settings
-    files: dict[str, study_1.FileNotes]
+    files: dict[str, FileNotes]
     outcome: Outcome | None
     scenarios: tuple[SavedScenario, ...]
 
@@ -93,4 +113,5 @@ class Roster(Record):
 
 def upgrade(old: study_1.Manifest) -> Manifest:
     """There is no roster, every plan stays in counts, and the return speed stays as stored."""
-    return Manifest.model_validate(old.model_dump() | {"version": 2})
+    files = {name: notes.model_dump() | {"is_settled": True} for name, notes in old.files.items()}
+    return Manifest.model_validate(old.model_dump() | {"version": 2, "files": files})

@@ -68,7 +68,7 @@ def use_bases(workspace: Workspace, table: pd.DataFrame) -> None:
         )
         table.loc[table["zone"].fillna("") != "", ["lat", "lon"]] = float("nan")
     file = File("bases (edited).csv", table.to_csv(index=False).encode())
-    workspace.edit({"places": {"bases": file.name}}, [file])
+    workspace.edit({"places": {"bases": file.name, "base_id": None}}, [file])
 
 
 def edit_bases(workspace: Workspace) -> None:

@@ -11,6 +11,7 @@ from emscore.io.files import File
 from emscore.io.settings import StudySettings, read_settings
 from emscore.model.errors import InputError, some_of
 from emscore.resources import TEMPLATES
+from emscore.ui.data.places import show_choices
 from emscore.ui.data.uploads import clear_uploads, uploads
 from emscore.ui.widgets.downloads import download
 from emscore.ui.widgets.frame import errors_shown
@@ -24,15 +25,18 @@ class Role(NamedTuple):
     key: str
     label: str
     help: str
+    settled_by: tuple[str, ...] = ()
+    """The settings that say how this file is read, which its successor does not inherit."""
 
 
-_LAYERS = "CSV, xlsx, GeoJSON, GeoPackage or a zipped shapefile"
+_LAYERS = "GeoJSON, GeoPackage, KML, KMZ, Esri JSON or a zipped shapefile"
+_PLACES = f"CSV, xlsx, {_LAYERS}"
 _LOG = Role(
     "incidents",
     "files",
     "Incident log",
-    "CSV, xlsx or Parquet; one file or several, the later winning where they overlap. Only the "
-    "time and place of each call are required.",
+    f"CSV, xlsx or Parquet, or points as {_LAYERS}. One file or several, the later winning where "
+    "they overlap. Only the time and place of each call are required.",
 )
 ROSTER = Role(
     "fleet",
@@ -43,31 +47,38 @@ ROSTER = Role(
 _MAIN = (
     _LOG,
     Role(
-        "places", "bases", "Bases", f"{_LAYERS}. Without them, sites are proposed from the demand."
+        "places",
+        "bases",
+        "Bases",
+        f"{_PLACES}. Without them, sites are proposed from the demand.",
+        ("base_id",),
     ),
     ROSTER,
-    Role("places", "hospitals", "Hospitals", f"{_LAYERS}."),
-    Role(
-        "places",
-        "districts",
-        "Districts",
-        "Areas to report by: GeoJSON, GeoPackage or a zipped shapefile.",
-    ),
+    Role("places", "hospitals", "Hospitals", f"{_PLACES}.", ("hospital_id",)),
+    Role("places", "districts", "Districts", f"Areas to report by: {_LAYERS}."),
     Role(
         "travel",
         "roads",
         "Roads",
-        "An OpenStreetMap extract (.osm.pbf or .osm), or road lines as GeoJSON, GeoPackage or a "
-        "zipped shapefile. Without them, driving times are estimated from distance.",
+        "An OpenStreetMap extract (.osm.pbf, or .osm, also in a bz2, gz or zip file), an OSMnx "
+        "network (.graphml or GeoPackage), or road lines as GeoJSON, GeoPackage or a zipped "
+        "shapefile. Without them, driving times are estimated from distance.",
     ),
 )
 _FURTHER = (
-    Role("places", "zones", "Zones", f"{_LAYERS}. Without them, calls are grouped into hexagons."),
+    Role(
+        "places",
+        "zones",
+        "Zones",
+        f"{_PLACES}. Without them, calls are grouped into hexagons.",
+        ("zone_id", "weight"),
+    ),
     Role(
         "travel",
         "matrix",
         "Travel matrix",
         "Driving minutes between zones and sites. Without it they are estimated from distance.",
+        ("matrix_unit", "matrix_bases", "no_route"),
     ),
 )
 
@@ -89,6 +100,8 @@ def show_files(workspace: Workspace) -> None:
         with st.container(horizontal=True):
             for path in sorted(TEMPLATES.glob("*.csv")):
                 download(path.name, path.name, path.read_bytes, f"template-{path.stem}")
+    if not open_studies().on_sample:
+        show_choices(workspace)
 
 
 def _named(settings: StudySettings, role: Role) -> list[str]:
@@ -135,7 +148,8 @@ def _assign(workspace: Workspace, role: Role, names: list[str], added: Sequence[
     if role is _LOG:
         workspace.edit({role.table: {role.key: names} if names else None}, added)
     else:
-        workspace.edit({role.table: {role.key: names[0] if names else None}}, added)
+        changes = {role.key: names[0] if names else None, **dict.fromkeys(role.settled_by)}
+        workspace.edit({role.table: changes}, added)
 
 
 def _open_study_file() -> None:
