@@ -1,11 +1,15 @@
 import shutil
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import emscore
+from emscore.assembly.road_check import missing_link_warnings
 from emscore.assembly.study import Sources, assemble
 from emscore.io.files import File
 from tests.builders import make_calls, make_study
+from tests.files import incidents
 from tests.roads.networks import BANKS, INLET, extract, places, write_road_study
 
 ZONES = places("Z", BANKS)
@@ -92,3 +96,21 @@ def test_roads_that_cover_only_part_of_the_region_are_a_warning(tmp_path):
     study = write_road_study(tmp_path, extract(([(0, 0), (0, 4.5)], {})), zones=zones)
 
     assert "only part of the region: 30% of the demand" in emscore.load_study(study).warnings[0]
+
+
+@pytest.mark.parametrize(("far_bank_min", "count"), [(2, 1), (20, 0)])
+def test_drives_far_quicker_than_the_roads_allow_are_a_warning(tmp_path, far_bank_min, count):
+    calls, spots = incidents(60), np.array([(0, 3), (0, 8), (1, 0)] * 20)
+    calls[["lat", "lon"]] = places("C", spots)[["lat", "lon"]]
+    minutes = pd.to_timedelta([3, 8, far_bank_min] * 20, "min")
+    calls = calls[["id", "received", "en_route", "lat", "lon"]]
+    calls = calls.assign(on_scene=calls["en_route"] + minutes)
+    bases = places("B", [(0, 0)], units=2)
+    study = emscore.load_study(
+        write_road_study(tmp_path, INLET, calls=calls, zones=ZONES, bases=bases)
+    )
+
+    warnings = missing_link_warnings(study.region, study.log)
+
+    said = "33% of its drives: ambulances get there in about 2 min, where the roads take 21"
+    assert [said in each for each in warnings] == [True] * count
