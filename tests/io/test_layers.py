@@ -160,7 +160,7 @@ def test_kml_attributes_in_each_style(attributes):
     file = kml(
         f'<Document xsi:schemaLocation="x">{pin("Zoë", attributes, " 5.1, 52.2 ")}</Document>'
     )
-    for each in (file, zipped("map.kmz", {"doc.kml": file.data, "files/pin.png": b""})):
+    for each in (file, zipped("map.kmz", {"doc.kml": file.data, "files/key.kml": b""})):
         table, shapes = read(each)
         assert table.cells.to_dict("records") == [{"name": "Zoë", "Units": "2"}]
         assert shapes[0] == shapely.Point(5.1, 52.2)

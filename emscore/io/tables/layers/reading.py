@@ -74,6 +74,8 @@ def _features(file: File, role: str) -> Features:
     file = File(file.name, decompressed(file).data)
     if is_zip(file):
         names = member_names(file)
+        # A KMZ's other documents are those that its main one links to.
+        names = ["doc.kml"] if "doc.kml" in names else names
         kind = min({*map(suffix_of, names)} & {*_SUFFIXES}, key=_SUFFIXES.index)
         chosen = choose_layer(file, [name for name in names if suffix_of(name) == kind], role)
         if kind == ".shp":
