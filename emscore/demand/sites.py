@@ -4,12 +4,28 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from emscore.model.arrays import Floats, Ints
+from emscore.model.arrays import Bools, Floats, Ints
 from emscore.model.region import Region
+
+FEWEST_CALLS = 10
+"""Fewer than these could point to a person."""
+
+
+def busy_zones(call_zone: Ints, zones: int) -> Bools:
+    """Where a site may be proposed, since one in a quiet zone shows where its few calls were.
+
+    In a log so thin that most calls are in quiet zones: the busiest, which hold half of them.
+    """
+    calls = np.bincount(call_zone, minlength=zones)
+    return np.asarray(calls >= min(FEWEST_CALLS, np.median(calls[call_zone])))
 
 
 def propose_sites(
-    zone_minutes: Floats, demand: Floats, count: int, served_min: Floats | None = None
+    zone_minutes: Floats,
+    demand: Floats,
+    count: int,
+    served_min: Floats | None = None,
+    allowed: Bools | None = None,
 ) -> list[int]:
     """Zones for up to `count` bases, each in turn cutting the average drive to a call the most.
 
@@ -19,6 +35,8 @@ def propose_sites(
     chosen: list[int] = []
     for _ in range(count):
         average = np.minimum(zone_minutes, nearest) @ demand
+        if allowed is not None:
+            average[~allowed] = np.inf
         best = int(average.argmin())
         if average[best] >= nearest @ demand - 1e-12:
             break

@@ -1,6 +1,7 @@
 """Keep out of the report any count that is small enough to point to a person."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import h3
@@ -8,12 +9,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from emscore.model.arrays import Bools, Ints
-from emscore.model.region import Region
+from emscore.demand.sites import FEWEST_CALLS as FEWEST_CALLS
+from emscore.model.arrays import Bools, Floats, Ints
+from emscore.model.region import Region, Site
 from emscore.model.study import Study
 
-FEWEST_CALLS = 10
 _MOST_MERGES = 2
+_SAME_SPOT_DEGREES = 1e-5
+_PROPOSED = re.compile(r"Proposed site \d+|New site N\d+")
 
 
 def count_text(count: int) -> str:
@@ -23,7 +26,8 @@ def count_text(count: int) -> str:
 def without_small_counts(sentence: str) -> str:
     """For the engine's own notes, such as 'nobody reached 2 calls'."""
     return re.sub(
-        r"(?<![\d.,])(?<![Pp]riority )\b(\d+) (call|incident|row|value)s?\b",
+        r"(?<![\d.,])(?<![Pp]riority )\b(\d+) "
+        r"((?:of (?:the |its )?(?:[\d,]+ )?)?(?:call|incident|row|value|arrival|position))s?\b",
         lambda match: (
             f"{count_text(int(match[1]))} {match[2]}s"
             if 0 < int(match[1]) < FEWEST_CALLS
@@ -66,14 +70,12 @@ def map_areas(study: Study) -> list[Area]:
     Quiet hexagons merge into larger ones, and those that stay quiet are left out.
     """
     region, shapes = study.region, _zone_shapes(study.region)
-    calls = np.full(len(shapes), FEWEST_CALLS)
-    if study.log is not None:
-        calls = np.bincount(study.log.calls.zone, minlength=len(shapes))
+    calls = _calls_by_zone(study)
     areas = [
         Area(name, np.array([zone]), shapes[zone], bool(calls[zone] < FEWEST_CALLS))
         for zone, name in enumerate(region.zones.ids)
     ]
-    if region.zones.outlines is None or not all(map(_is_hexagon, region.zones.ids)):
+    if not _has_hexagons(region):
         return areas
     shown, quiet = [area for area in areas if not area.is_quiet], calls < FEWEST_CALLS
     land = shapely.union_all(list(district_shapes(region).values()))
@@ -89,6 +91,32 @@ def map_areas(study: Study) -> list[Area]:
                 shown.append(Area(cell, zones[rows], outline - taken))
                 quiet[zones[rows]] = False
     return shown
+
+
+def shown_positions(study: Study, new_sites: Iterable[Site]) -> dict[str, Floats]:
+    """Each base's latitude and longitude, by its id; NaN where no position may be shown.
+
+    A site that was proposed in a quiet zone would place its few calls. It is shown in the middle
+    of the merged area around it, if the maps have one.
+    """
+    region = study.region
+    positions = {base.id: region.lat_lon[base.node] for base in region.bases}
+    quiet, has_hexagons = (
+        np.flatnonzero(_calls_by_zone(study) < FEWEST_CALLS),
+        _has_hexagons(region),
+    )
+    zone_of = {}
+    for base in region.bases:
+        is_on = np.abs(region.lat_lon[quiet] - positions[base.id]).max(axis=1) < _SAME_SPOT_DEGREES
+        # A real base may stand at the middle of a zone from a file, but not of a hexagon.
+        if is_on.any() and (has_hexagons or _PROPOSED.fullmatch(base.name)):
+            zone_of[base.id] = quiet[is_on.argmax()]
+    merged = [area for area in map_areas(study) if not area.is_quiet] if zone_of else []
+    for base_id, zone in zone_of.items():
+        around = (h3.cell_to_latlng(area.id) for area in merged if zone in area.zones)
+        positions[base_id] = np.array(next(around, (np.nan, np.nan)))
+    # The model takes these to be in the nearest zone, which may be quiet too.
+    return positions | {site.id: np.array([site.lat, site.lon]) for site in new_sites}
 
 
 def district_shapes(region: Region) -> dict[str, shapely.Geometry]:
@@ -109,8 +137,17 @@ def _zone_shapes(region: Region) -> list[shapely.Geometry | None]:
     ]
 
 
-def _is_hexagon(zone_id: str) -> bool:
-    return len(zone_id) == 15 and bool(h3.is_valid_cell(zone_id))
+def _calls_by_zone(study: Study) -> Ints:
+    """With no log there is nobody to protect, and no zone is quiet."""
+    zones = len(study.region.zones)
+    if study.log is None:
+        return np.full(zones, FEWEST_CALLS)
+    return np.bincount(study.log.calls.zone, minlength=zones)
+
+
+def _has_hexagons(region: Region) -> bool:
+    are_cells = (len(each) == 15 and h3.is_valid_cell(each) for each in region.zones.ids)
+    return region.zones.outlines is not None and all(are_cells)
 
 
 def _parent(cell: str, steps: int) -> str:

@@ -20,7 +20,7 @@ from emscore.model.standard import ON_TIME_TOLERANCE_MIN
 from emscore.model.study import Study
 from emscore.report import notes
 from emscore.report.breakdowns import base_workload, unit_workload
-from emscore.report.disclosure import map_areas
+from emscore.report.disclosure import map_areas, shown_positions
 from emscore.report.findings import Findings
 from emscore.report.options import conditions_of
 from emscore.simulation.conditions import study_under
@@ -79,10 +79,9 @@ def plans_geojson(study: Study, scenarios: Sequence[Scenario]) -> bytes:
     features: list[tuple[Geometry | None, Row]] = []
     for scenario in scenarios:
         region = study.region.with_sites(scenario.conditions.new_sites)
-        sites = {site.id: (site.lat, site.lon) for site in scenario.conditions.new_sites}
+        positions = shown_positions(study, scenario.conditions.new_sites)
         for row in _posting_rows(scenario, {base.id: base.name for base in region.bases}):
-            node = region.base_nodes[region.base_index[row["base"]]]
-            lat, lon = sites.get(row["base"], region.lat_lon[node])
+            lat, lon = positions[row["base"]]
             point = shapely.Point(lon, lat) if np.isfinite(lat) else None
             features.append((_geometry(point), {"plan": scenario.name, **row}))
     return geojson_bytes(features)
@@ -229,7 +228,8 @@ def _notes(findings: Findings) -> Iterator[Row]:
         "Recommendation": [findings.recommendation.sentence, *notes.remarks(findings)],
         "Caution": [*notes.cautions(findings), *notes.warnings(findings)],
         "Districts": [notes.POOLED] * any(row.is_pooled for row in findings.districts),
-        "Model check": [findings.check.verdict, *findings.check.findings],
+        "Model check": [findings.check.verdict, *notes.check_findings(findings)],
+        "Key": [notes.WITHHELD],
         "Assumption": notes.assumptions(findings),
         "Calibration": [
             f"{name}: {value:g}" for name, value in notes.calibration(findings.study).items()

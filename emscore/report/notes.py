@@ -10,8 +10,8 @@ from emscore.model.plan import Scenario
 from emscore.model.region import Region
 from emscore.model.rules import CoverageRedeployment, GuardedDispatch
 from emscore.model.study import Study
-from emscore.report.disclosure import without_small_counts
 from emscore.report.findings import Findings
+from emscore.report.redaction import GAP, redacted
 from emscore.simulation.trials import date_range
 from emscore.wording.costs import fall_texts
 from emscore.wording.moves import guess_caveat
@@ -21,6 +21,7 @@ POOLED = (
     "* This row takes in the places with very few calls, so that no small count can be read or "
     "worked out from the totals."
 )
+WITHHELD = f"{GAP} stands for a detail of the log, which only the planner's dashboard shows."
 _EXTRA_MOVES = {
     "on-call": "as a call takes an ambulance",
     "on-clear": "as an ambulance comes free",
@@ -40,7 +41,7 @@ def cautions(findings: Findings) -> list[str]:
             "they are."
         )
     found += [warning for result in findings.sides for warning in result.warnings]
-    return [without_small_counts(each) for each in dict.fromkeys(found)]
+    return redacted(study, found)
 
 
 def remarks(findings: Findings) -> list[str]:
@@ -66,7 +67,7 @@ def assumptions(findings: Findings) -> list[str]:
         "be sent to a call.",
         f"The service works with {', '.join(ways_text(operations))}.",
     ]
-    return [without_small_counts(each) for each in (*study.assumptions, *running)]
+    return redacted(study, [*study.assumptions, *running])
 
 
 def calibration(study: Study) -> dict[str, float]:
@@ -83,7 +84,11 @@ def calibration(study: Study) -> dict[str, float]:
 def warnings(findings: Findings) -> list[str]:
     others = [result for result in findings.results if result not in findings.sides]
     found = [*findings.study.warnings, *(each for result in others for each in result.warnings)]
-    return [without_small_counts(each) for each in dict.fromkeys(found)]
+    return redacted(findings.study, found)
+
+
+def check_findings(findings: Findings) -> list[str]:
+    return redacted(findings.study, findings.check.findings)
 
 
 def settings(findings: Findings) -> dict[str, str]:

@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from emscore.analysis.comparison import Difference
-from emscore.demand.sites import propose_sites
+from emscore.demand.sites import busy_zones, propose_sites
 from emscore.methods.method import Step, plan_of
 from emscore.methods.papers.siting.valuation import VALUATION_NOTES
 from emscore.methods.search.siting import BEST_SITING
@@ -70,9 +70,16 @@ def _proposals(workspace: Workspace, wanted: int) -> list[dict[str, object]]:
         raise InputError(
             "Proposing sites needs the drives between zones. Add them to the travel matrix."
         )
-    zones = propose_sites(minutes, study.zone_demand, wanted, region.base_minutes.min(axis=0))
+    allowed = None
+    if study.log is not None and region.zones.weight is None:
+        allowed = busy_zones(study.log.calls.zone, len(region.zones))
+    served_min = region.base_minutes.min(axis=0)
+    zones = propose_sites(minutes, study.zone_demand, wanted, served_min, allowed)
     if not zones:
-        raise InputError("No new site would shorten any drive. Click the map to place one anyway.")
+        raise InputError(
+            "No new site would shorten any drive, except in zones with so few calls that it would "
+            "point to them. Click the map to place one anyway."
+        )
     return [
         {"zone": region.zones.ids[zone]}
         if not region.has_positions
