@@ -111,10 +111,11 @@ def named_as_ids(headers: Sequence[str], role: str) -> list[str]:
 
 def _id_words(role: str) -> list[str]:
     own = OWN_NAMES[role]
+    plain = [r"^id$", rf"^({own}) ?(id|no|nr|num|number|code)$", rf"^({own})$"]
+    if role == "district":  # Its id stands in for its name, and any text makes a better one.
+        return [*plain, r"^(\w+ id|code)$"]
     return [
-        r"^id$",
-        rf"^({own}) ?(id|no|nr|num|number|code)$",
-        rf"^({own})$",
+        *plain,
         rf"\b({own}|{_SHORT_NAMES})\w? ?\d* ?(id|{_NUMBER})$"
         rf"|^(geoid|zcta5? ?ce) ?\d*$|^({_NUMBER})$",
         r"^\w+ id$",

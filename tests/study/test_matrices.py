@@ -88,6 +88,8 @@ def test_marks_among_seconds_are_found_again_in_a_saved_study(tmp_path, mark, he
 
 
 def test_a_blank_is_no_route_only_if_the_planner_says_so(tmp_path):
+    with pytest.raises(InputError, match="times from the bases 'Q'"):
+        load(tmp_path, matrix=wide(MINUTES, "PX"), travel='no_route = ["blank"]', **PLACED)
     with pytest.raises(InputError, match="lacks 5 of the times"):
         load(tmp_path, matrix=wide(with_mark("")), **PLACED)
     study = load(tmp_path, matrix=wide(with_mark("")), travel='no_route = ["blank"]', **PLACED)
@@ -99,6 +101,15 @@ def test_true_zeros_and_long_drives_raise_no_alarm(tmp_path, files):
     values = [[0, 3, 8, 14, 99], [99, 96, 91, 85, 0]]
     study = load(tmp_path, matrix=wide(values), **files)
     assert (study.region.base_minutes.tolist(), study.warnings) == (values, ())
+
+
+def test_a_table_in_bands_of_five_minutes_has_true_zeros_between_neighbours(tmp_path):
+    km = 3 * np.arange(12)
+    zones, banded = numbered(km), np.abs(km[:, None] - km) // 5 * 5
+    study = load(
+        tmp_path, matrix=wide(banded, zones, zones), zones=places(zones), bases=places(zones)
+    )
+    assert (study.region.minutes.tolist(), study.warnings) == (banded.tolist(), ())
 
 
 def test_zeros_in_one_half_take_the_way_back(tmp_path):
@@ -119,6 +130,13 @@ def test_a_zone_that_no_base_reaches_is_named_and_does_not_swell_the_default_fle
     files = {"zones": PLACED["zones"], "bases": PLACED["bases"][:1], "calls": calls(list("ae") * 9)}
     study = load(tmp_path, matrix=wide(ISLAND[:1], "P"), **files)
     assert (warned(study, "route to the zones 'e'"), study.current.plan.fleet_size) == (True, 1)
+
+
+def test_a_covering_model_reaches_every_zone_or_names_those_that_it_cannot(tmp_path):
+    study = load(tmp_path, matrix=wide(ISLAND), **PLACED)
+    one, two = (emscore.solve(study, "p-median", bases=count) for count in (1, 2))
+    assert "no route to the zones 'e'" in one.notes[-1]
+    assert (two.objective, two.notes) == (pytest.approx((2 + 3 + 8 + 14 + 2) / 5), ())
 
 
 def numbered(km):

@@ -18,6 +18,8 @@ class Layout:
     home: Ints
     """Each node's zone, or -1."""
     bases: Ints
+    base_ids: list[str]
+    """In the order of `bases`, which are their nodes."""
     row: Ints
     column: Ints
     """Each node's place in the matrix as an origin and as a destination, or -1."""

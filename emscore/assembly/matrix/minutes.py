@@ -10,7 +10,7 @@ from emscore.io.matrix import MINUTES_PER, Matrix
 from emscore.io.questions import AmbiguityError, Question
 from emscore.io.settings import TravelSettings
 from emscore.model.arrays import DAY_MIN, Floats
-from emscore.model.errors import counted, some_of
+from emscore.model.errors import InputError, counted, some_of
 from emscore.model.region import NO_ROUTE_MIN
 from emscore.travel.distance import DistanceModel
 from emscore.travel.given import estimate_gaps, laid_over, mirror, part_islands
@@ -94,7 +94,14 @@ class MatrixMinutes:
 
     def _read_blanks(self) -> None:
         layout, name = self._layout, self._matrix.file_name
-        base, zone = np.nonzero(np.isnan(layout.from_bases(self.minutes)))
+        blank = np.isnan(layout.from_bases(self.minutes))
+        if layout.zones > 1 and len(absent := np.flatnonzero(blank.all(axis=1))):
+            raise InputError(
+                f"{name} lacks the times from the bases "
+                f"{some_of(layout.base_ids[base] for base in absent)}. Add them, under the same "
+                "ids as in the bases file."
+            )
+        base, zone = np.nonzero(blank)
         apart = layout.bases[base] != zone
         origin, zone = layout.bases[base[apart]], zone[apart]
         if len(zone) and "blank" not in self._marks:

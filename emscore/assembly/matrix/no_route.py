@@ -13,9 +13,9 @@ from emscore.travel.given import blocks
 _LIMITS_OF_INTEGERS = (2**15 - 1, 2**16 - 1)
 BEYOND_ANY_UNIT = 1e8
 _MOST_MARKS = 4
-# A table in whole minutes may give 0 for a drive this long.
-_NEXT_DOOR_M, _NEXT_DOOR_MIN = 2000, 1.5
-_UNLIKE_MIN = 3
+# A table in whole minutes may give 0 for a drive this long, and one in bands for a longer one.
+_NEXT_DOOR_M, _NEXT_DOOR_MIN, _UNLIKE_MIN = 2000, 1.5, 3
+_FEWEST_TO_SHOW_BANDS = 100
 
 
 def large_marks(written: Floats) -> list[float]:
@@ -54,21 +54,28 @@ def false_zeros(minutes: Floats, layout: Layout, *, is_known: bool) -> Bools | N
     """
     zeros = minutes == 0
     np.fill_diagonal(zeros, False)
+    band_min = _band_min(layout.from_bases(minutes))
     for rows in blocks(len(zeros)):
         if zeros[rows].any():
             home = layout.home[rows, None]
             zeros[rows] &= (home != layout.home) | (home < 0)
-            zeros[rows] &= ~(cdist(layout.xy_m[rows], layout.xy_m) < _NEXT_DOOR_M)
+            zeros[rows] &= ~(
+                cdist(layout.xy_m[rows], layout.xy_m) < max(_NEXT_DOOR_M, 1000 * band_min)
+            )
     if not zeros.any():
         return None
-    return (
-        zeros
-        if is_known or layout.has_positions or _cannot_be_true(zeros, minutes, layout)
-        else None
-    )
+    is_false = is_known or layout.has_positions or _cannot_be_true(zeros, minutes, layout, band_min)
+    return zeros if is_false else None
 
 
-def _cannot_be_true(zeros: Bools, minutes: Floats, layout: Layout) -> bool:
+def _band_min(minutes: Floats) -> float:
+    """5 for a table in bands of five minutes, and otherwise 1."""
+    drives = minutes[(minutes > 0) & np.isfinite(minutes)]
+    is_banded = len(drives) >= _FEWEST_TO_SHOW_BANDS and not (drives % drives.min()).any()
+    return max(1.0, float(drives.min())) if is_banded else 1.0
+
+
+def _cannot_be_true(zeros: Bools, minutes: Floats, layout: Layout, band_min: float) -> bool:
     """With no positions: places that are no time apart are as far as each other from the rest."""
     for node in np.flatnonzero(zeros.any(axis=0) | zeros.any(axis=1))[:2000]:
         group = np.append(np.flatnonzero(zeros[node] | zeros[:, node])[:50], node)
@@ -77,8 +84,10 @@ def _cannot_be_true(zeros: Bools, minutes: Floats, layout: Layout) -> bool:
         others = np.delete(times, group, axis=1)
         others = others[:, np.isfinite(others).sum(axis=0) > 1]
         spread = np.fmax.reduce(others) - np.fmin.reduce(others)
-        crowd = (group[:-1] < layout.zones).sum() - (times[-1] <= _NEXT_DOOR_MIN).sum()
+        crowd = (group[:-1] < layout.zones).sum() - (times[-1] <= _NEXT_DOOR_MIN * band_min).sum()
         is_alike = len(spread) > 0 and spread.max() == 0
-        if (len(spread) and np.median(spread) > _UNLIKE_MIN) or (crowd > 1 and not is_alike):
+        if (len(spread) and np.median(spread) > max(_UNLIKE_MIN, band_min)) or (
+            crowd > 1 and not is_alike
+        ):
             return True
     return False

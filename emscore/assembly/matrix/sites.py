@@ -42,6 +42,7 @@ class MatrixSites:
             )
         self._row, self._column = self._of_zone.copy(), self._of_zone.copy()
         self._home = np.arange(len(zones.rows))
+        self._base_ids: list[str] = []
         self._base_xy_m = np.full((len(matrix.ids), 2), np.nan)
 
     def _own_places(self, rows: pd.DataFrame, same_id: Ints) -> tuple[Ints, Bools]:
@@ -65,6 +66,7 @@ class MatrixSites:
         home = np.where(stated >= 0, stated, self._zones.locate(rows[["lat", "lon"]].to_numpy()))
         row, column = index.copy(), index.copy()
         if are_bases:
+            self._base_ids = list(rows["id"])
             shared = (index >= 0) & ~own & (same_id >= 0)
             side = where_bases_are(
                 self._matrix,
@@ -105,6 +107,7 @@ class MatrixSites:
             radius_m=radius_m,
             home=self._home,
             bases=np.array(bases, dtype=np.int64),
+            base_ids=self._base_ids or [ids[node] for node in bases],
             row=self._row,
             column=self._column,
         )

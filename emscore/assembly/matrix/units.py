@@ -25,6 +25,8 @@ _BY_LOG = (
     *((0.002, None), (0.04, "hours"), (0.07, None), (5, "minutes"), (12, None)),
     *((150, "seconds"), (250, None), (2000, "metres"), (12_000, None), (150_000, "milliseconds")),
 )
+# Over a short way, no straight kilometre takes less.
+_TOWN_KM, _SECONDS_IN_TOWN = 5, 45
 _FEWEST_DRIVES, _MOST_PAIRS = 10, 200_000
 _CHOOSE = "on the Data page, or with matrix_unit under [travel]"
 
@@ -60,7 +62,8 @@ def unit_of(
     notes.offer("Unit of the matrix", "travel.matrix_unit", unit, units)
     if given is None and verdict.unit != unit:
         notes.warnings.append(
-            f"{matrix.file_name} was read as {unit}, but as minutes {verdict.evidence}. Is it in "
+            f"{matrix.file_name} was read as {unit}, which is doubtful: "
+            f"{'as minutes ' * (unit != 'minutes')}{verdict.evidence}. Is it in "
             f"{verdict.unit or 'seconds, hours or metres'}? Give its unit {_CHOOSE}."
         )
     elif given is None and unit != (matrix.unit or "minutes"):
@@ -97,7 +100,10 @@ def _by_speed(written: Floats, layout: Layout) -> _Verdict | None:
     usable &= km >= np.median(km[usable])
     pace = float(np.median(written[::step][usable] / km[usable]))
     speed = f"{60 / pace:,.0f}" if pace < 6 else f"{60 / pace:.2g}"
-    return _Verdict(_within(_BY_PACE, pace), f"its drives would be made at {speed} km/h")
+    unit = _within(_BY_PACE, pace)
+    if unit == "seconds" and pace < _SECONDS_IN_TOWN and np.median(km[usable]) < _TOWN_KM:
+        unit = None
+    return _Verdict(unit, f"its drives would be made at {speed} km/h")
 
 
 def _by_log(written: Floats, drives: LoggedDrives | None) -> _Verdict | None:

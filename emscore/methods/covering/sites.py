@@ -11,7 +11,9 @@ from emscore.methods.method import Solution, Status
 from emscore.methods.options import SitingOptions, option
 from emscore.methods.solver import Program
 from emscore.model.arrays import Bools, Floats, Ints
+from emscore.model.errors import some_of
 from emscore.model.limits import MOST_UNITS
+from emscore.model.region import NO_ROUTE_MIN
 from emscore.model.study import Study
 
 
@@ -90,6 +92,13 @@ class Sites:
                 *notes,
                 "The model chooses bases only. Each has an ambulance, and the rest went where "
                 "they cover most.",
+            )
+        if (cut_off := self.nearest_min(is_open) > study.region.longest_drive_min).any():
+            zones = some_of(study.region.zones.ids[zone] for zone in self.zones[cut_off])
+            notes = (
+                *notes,
+                f"These bases have no route to the zones {zones}. The model counts "
+                f"{NO_ROUTE_MIN:,.0f} minutes for those, which is no real time.",
             )
         return Solution(
             plan=fleet.plan(greedy_start(study, fleet)),
