@@ -10,6 +10,7 @@ import time
 from contextlib import closing, contextmanager
 from http.client import HTTPConnection
 from pathlib import Path
+from urllib.parse import urljoin
 
 import psutil
 from playwright.sync_api import expect
@@ -25,8 +26,13 @@ _QUIET = [
     "--disable-quic",
     "--no-first-run",
     "--disable-gpu",
+    "--js-flags=--no-turbofan --min-semi-space-size=64",
 ]
 _OUTSIDE = re.compile(r"^(?!http://127\.0\.0\.1:)")
+_KEEP_STILL = """
+const still = new CSSStyleSheet();
+still.replaceSync("* { animation-duration: 0s !important; transition-duration: 0s !important }");
+document.adoptedStyleSheets.push(still);"""
 _WATCH_SOCKET = """
 const send = WebSocket.prototype.send;
 WebSocket.prototype.send = function (data) {
@@ -131,21 +137,32 @@ def listening_addresses(port):
 
 
 class Dashboard:
-    def __init__(self, browser, port, path="", *, as_owner=True, **options):
+    def __init__(self, browser, port=None, path="", **options):
         self.outside_requests = []
         self.context = browser.new_context(
             **{"viewport": {"width": 1500, "height": 2400}, "reduced_motion": "reduce", **options}
         )
         self.context.set_default_timeout(WAIT_MS)
         self.context.route(_OUTSIDE, self._block)
+        self.context.route("**/empty", lambda route: route.fulfill(content_type="text/html"))
         self.context.add_init_script(_WATCH_SOCKET)
+        self.context.add_init_script(_KEEP_STILL)
         self.page = self.context.new_page()
-        self.page.goto(f"http://127.0.0.1:{port}/{path}{OWNERS_QUERY[port] * as_owner}")
         self.main = self.page.get_by_test_id("stMain")
         self.sidebar = self.page.get_by_test_id("stSidebar")
         self.map = self.page.frame_locator("iframe[title*='folium']").first
+        if port:
+            self.open(port, path)
+
+    def open(self, port, path="", *, as_owner=True):
+        self.page.goto(f"http://127.0.0.1:{port}/{path}{OWNERS_QUERY[port] * as_owner}")
         expect(self.main.locator("h1")).to_be_visible()
         self.settle()
+
+    def leave(self):
+        """For an empty page of the same site, which keeps the scripts that the tab has compiled."""
+        if self.page.url.startswith("http"):
+            self.page.goto(urljoin(self.page.url, "/empty"))
 
     def _block(self, route):
         self.outside_requests.append(route.request.url)
@@ -197,7 +214,7 @@ class Dashboard:
         """In the page's first editable table, whose grid is a canvas; both count from 0."""
         grid = self.main.get_by_test_id("stDataFrame").first
         grid.click(position={"x": 70, "y": 52})
-        self.page.wait_for_timeout(500)
+        self.settle()
         if not grid.locator("td[aria-selected=true]").count():
             # After a rerun, the first click may only give the grid the focus.
             grid.click(position={"x": 70, "y": 52})
@@ -207,7 +224,8 @@ class Dashboard:
         self.page.locator("#portal").locator("input, textarea").fill(str(value))
         self.page.wait_for_timeout(150)
         self.page.keyboard.press("Enter")
-        self.page.wait_for_timeout(600)
+        self.page.wait_for_timeout(200)
+        self.settle()
 
     def metric(self, label):
         card = self.main.get_by_test_id("stMetric").filter(has_text=label).first

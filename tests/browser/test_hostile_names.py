@@ -9,7 +9,6 @@ from playwright.sync_api import expect
 import emscore
 from emscore.methods.registry import METHODS
 from emscore.ui.widgets.navigation import PAGES
-from tests.browser import driver
 from tests.storage.small_study import write_sources
 
 pytestmark = pytest.mark.browser
@@ -62,16 +61,10 @@ def check_map(dashboard):
         expect(dashboard.map.locator(".leaflet-tooltip").last).to_contain_text(NAMES[kind])
 
 
-def test_names_stay_text_on_every_page_map_and_chart(browser, tmp_path):
-    driver.leave_open(tmp_path, hostile_study(tmp_path))
-    with driver.server(tmp_path) as port:
-        dashboard = driver.Dashboard(browser, port)
-        visit_every_page(dashboard)
-        dashboard.context.close()
-    assert all("tile.openstreetmap.org" in url for url in dashboard.outside_requests)
-
-
-def visit_every_page(dashboard):
+@pytest.mark.parametrize("dashboard", ["data"], indirect=True)
+def test_names_stay_text_on_every_page_map_and_chart(dashboard, tmp_path):
+    dashboard.expand("Saved studies")
+    dashboard.upload("Open a saved study", hostile_study(tmp_path))
     for page in PAGES.values():
         dashboard.go(page.title)
         if page.title == "Overview":

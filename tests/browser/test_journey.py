@@ -153,7 +153,6 @@ def test_the_samples_files(dashboard, sample, tmp_path):
 @pytest.mark.parametrize("dashboard", ["data"], indirect=True)
 def test_san_franciscos_export(reference, reference_study, dashboard):
     folder = reference / "san-francisco"
-    dashboard.go("Data")
     dashboard.upload("Incident log", folder / "calls-1.csv", folder / "calls-2.csv")
     expect(dashboard.main).to_contain_text("keep only the ambulances with a row filter")
     dashboard.upload("Bases", folder / "stations.geojson")

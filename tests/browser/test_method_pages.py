@@ -54,7 +54,6 @@ def upload(dashboard, label, path, card, count):
 
 
 def open_service(dashboard, folder):
-    dashboard.go("Data")
     upload(dashboard, "Incident log", folder / "calls.csv", "Incidents", 240)
     upload(dashboard, "Bases", folder / "bases.csv", "Bases and sites", 5)
 
@@ -110,6 +109,7 @@ def check_ranking(dashboard):
     expect(dashboard.main.locator(".legendtext", has_text="Upper estimate")).to_be_visible()
 
 
+@pytest.mark.parametrize("dashboard", ["data"], indirect=True)
 def test_siting_and_ranking(dashboard, folder, study):
     open_service(dashboard, folder)
     check_ranking(dashboard)
@@ -186,6 +186,7 @@ def check_replay(dashboard, study, plans):
     assert len(set(units.evaluate_all("all => all.map(unit => unit.getAttribute('fill'))"))) > 1
 
 
+@pytest.mark.parametrize("dashboard", ["data"], indirect=True)
 def test_reservation_and_redeployment(dashboard, folder, study):
     open_service(dashboard, folder)
     reserving = check_reservation(dashboard, study)

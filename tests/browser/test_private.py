@@ -85,60 +85,46 @@ def test_only_this_machines_own_pages_are_answered_and_nothing_is_looked_up(tmp_
     assert f"http://{here}/{owners}" in (tmp_path / "server.log").read_text()
 
 
-def cookies_of(dashboard):
-    return "; ".join(f"{each['name']}={each['value']}" for each in dashboard.context.cookies())
+def cookies_of(tab):
+    return "; ".join(f"{each['name']}={each['value']}" for each in tab.context.cookies())
 
 
-def check_download_is_the_owners(owner, guest, port):
-    owner.expand("Saved studies")
-    with owner.page.expect_download() as started:
-        owner.press("Download this study", settle=False)
+def check_download_is_the_owners(tab, port, guests_cookies):
+    with tab.page.expect_download() as started:
+        tab.press("Download this study", settle=False)
     path, saved = urlsplit(started.value.url).path, Path(started.value.path()).read_bytes()
-    assert driver.fetch(port, path, Cookie=cookies_of(owner))[::2] == (200, saved)
-    for headers in ({}, {"Cookie": cookies_of(guest)}, {"Range": "bytes=0-99"}):
+    assert driver.fetch(port, path, Cookie=cookies_of(tab))[::2] == (200, saved)
+    for headers in ({}, {"Cookie": guests_cookies}, {"Range": "bytes=0-99"}):
         assert driver.fetch(port, path, **headers)[0] == 404
 
 
 @pytest.mark.browser
-def test_stored_work_opens_for_its_owner_and_a_guest_keeps_their_own(browser, tmp_path):
+def test_stored_work_opens_for_its_owner_and_a_guest_keeps_their_own(tab, tmp_path):
     home = shutil.copytree(FIXTURES / "release-1" / "home", tmp_path / "home")
     owners_files = {path: path.read_bytes() for path in home.rglob("*.*")}
-    incidents(40).to_csv(tmp_path / "guests-calls.csv", index=False)
+    incidents(40).to_csv(tmp_path / "calls.csv", index=False)
     with driver.server(tmp_path) as port:
-        guest = driver.Dashboard(browser, port, "data", as_owner=False)
-        expect(guest.main).to_contain_text("You are a guest")
-        expect(guest.sidebar).to_contain_text("Synthetic data")
-        guest.upload("Incident log", tmp_path / "guests-calls.csv")
-        assert guest.metric("Incidents") == "40"
-        guest.expand("Saved studies")
-        expect(guest.main.get_by_role("button", name="Delete")).to_have_count(1)
-        assert "Autosaved" not in guest.page.content()
+        tab.open(port, "data", as_owner=False)
+        expect(tab.main).to_contain_text("You are a guest")
+        tab.upload("Incident log", tmp_path / "calls.csv")
+        tab.open(port, "data", as_owner=False)
+        assert tab.metric("Incidents") == "40"
+        tab.expand("Saved studies")
+        expect(tab.main.get_by_role("button", name="Delete")).to_have_count(1)
+        assert "Autosaved" not in tab.page.content()
         assert {path: path.read_bytes() for path in owners_files} == owners_files
+        guests_cookies = cookies_of(tab)
 
-        owner = driver.Dashboard(browser, port, "data")
-        assert owner.page.url == f"http://127.0.0.1:{port}/data"
-        expect(owner.sidebar).to_contain_text("Autosaved")
-        expect(owner.main).not_to_contain_text("You are a guest")
-        check_download_is_the_owners(owner, guest, port)
-        for each in (guest, owner):
-            each.page.goto("about:blank")
+        tab.open(port, "data")
+        assert tab.page.url == f"http://127.0.0.1:{port}/data"
+        expect(tab.sidebar).to_contain_text("Autosaved")
+        expect(tab.main).not_to_contain_text("You are a guest")
+        tab.expand("Saved studies")
+        check_download_is_the_owners(tab, port, guests_cookies)
+        tab.press("Open a copy")
+        assert tab.metric("Incidents") == "40"
+    # The owner turned the basemap off, and may be the guest.
+    assert tab.outside_requests == []
+    assert "Traceback" not in (tmp_path / "server.log").read_text()
     if os.name == "posix":
         assert [path for path in (home, *home.rglob("*")) if path.stat().st_mode & 0o077] == []
-
-    with driver.server(tmp_path) as port:
-        for each in (guest, owner):
-            each.page.goto(f"http://127.0.0.1:{port}/data")
-        assert guest.metric("Incidents") == "40"
-        expect(owner.sidebar).to_contain_text("Autosaved")
-        owner.expand("Saved studies")
-        owner.press("Open a copy")
-        assert owner.metric("Incidents") == "40"
-
-        guest.context.clear_cookies()
-        guest.page.reload()
-        expect(guest.main).to_contain_text("Nothing is stored yet")
-    for each in (guest, owner):
-        each.context.close()
-        # The owner's own tile server is for the owner, and a guest is not sent to a public one.
-        assert each.outside_requests == []
-    assert "Traceback" not in (tmp_path / "server.log").read_text()

@@ -19,7 +19,7 @@ def test_uploaded_roads_set_the_times_and_are_drawn_and_checked(dashboard, tmp_p
     share = "Demand within 12 minutes of driving"
     dashboard.sidebar.locator("summary", has_text="Basemap").click()
     dashboard.sidebar.get_by_text("Show a basemap").click()
-    dashboard.go("Data")
+    dashboard.settle()
     dashboard.expand("study file")
     dashboard.upload(
         "Study file", *(tmp_path / n for n in ("study.toml", "zones.csv", "bases.csv"))

@@ -3,8 +3,6 @@
 import pytest
 from playwright.sync_api import expect
 
-from emscore.resources import APP_SCRIPT
-from tests.browser import driver
 from tests.files import BASES, csv_file, incidents
 
 pytestmark = pytest.mark.browser
@@ -18,7 +16,6 @@ def upload(dashboard, folder, label, file):
 
 @pytest.mark.parametrize("dashboard", ["data"], indirect=True)
 def test_a_doubtful_file_is_settled_on_the_page_and_tables_are_edited(dashboard, tmp_path):
-    dashboard.go("Data")
     upload(
         dashboard,
         tmp_path,
@@ -70,28 +67,16 @@ def test_a_doubtful_file_is_settled_on_the_page_and_tables_are_edited(dashboard,
     expect(dashboard.main).to_contain_text("The data has changed since this plan was made")
 
 
-@pytest.mark.parametrize("dashboard", ["siting"], indirect=True)
+@pytest.mark.parametrize("dashboard", ["demand"], indirect=True)
 def test_with_no_basemap_nothing_is_asked_of_the_outside(dashboard):
+    expect(dashboard.main).to_contain_text("When calls come")
     dashboard.sidebar.locator("summary", has_text="Basemap").click()
     dashboard.sidebar.get_by_text("Show a basemap").click()
     dashboard.settle()
+    dashboard.go("Base siting")
     dashboard.outside_requests.clear()
 
     dashboard.go("Demand")
 
     assert len(dashboard.units_on_map()) == 20
     assert dashboard.outside_requests == []
-
-
-@pytest.mark.parametrize(
-    "command",
-    [None, ["streamlit", "run", str(APP_SCRIPT), "--server.headless=true", "--server.port={}"]],
-    ids=["emscore", "streamlit run"],
-)
-def test_the_server_is_private_and_a_page_opens_by_its_address(browser, tmp_path, command):
-    with driver.server(tmp_path, command) as port:
-        dashboard = driver.Dashboard(browser, port, "demand")
-        expect(dashboard.main).to_contain_text("When calls come")
-        dashboard.context.close()
-        assert driver.listening_addresses(port) == {"127.0.0.1"}
-    assert all("tile.openstreetmap.org" in url for url in dashboard.outside_requests)

@@ -7,7 +7,9 @@ import shutil
 import pytest
 import streamlit as st
 
+from emscore.io.files import File
 from emscore.io.log.mappings import mapping_for
+from emscore.storage.archive import unpack
 from emscore.ui.serving import start
 from emscore.workspace.access import TOKEN, Access, new_secret
 from emscore.workspace.studies import OpenStudies
@@ -68,15 +70,24 @@ def test_a_folder_with_other_uses_keeps_their_permissions(home):
     assert [path.stat().st_mode & 0o777 for path in paths] == [0o755, 0o755, 0o700]
 
 
-def test_a_page_with_no_cookie_gets_none_of_the_owners_work(home, start_server, monkeypatch):
+def test_a_guests_work_outlives_a_restart_and_opens_for_no_other(home, start_server, monkeypatch):
+    def visit(**secret):
+        st.cache_resource.clear()
+        monkeypatch.setattr(start, "access", access := Access(home))
+        cookies = {getattr(access, name): value for name, value in secret.items()}
+        monkeypatch.setattr(type(st.context), "cookies", cookies)
+        return Tab().go("data")
+
+    def stored(tab):
+        return [each.label for each in tab.app.button if each.label in ("In use", "Open")]
+
     shutil.copytree(FIXTURES / "release-1" / "home", home)
-    monkeypatch.setattr(start, "access", Access(home))
-    monkeypatch.setattr(type(st.context), "cookies", {})
+    guest = OpenStudies(Access(home).guest_folder(secret := new_secret()))
+    guest.start_from(unpack(File.at(FIXTURES / "format-1-distance.emscore")))
+    guest.own.reading.wait()
 
-    tab = Tab().go("data")
-
-    assert "Nothing is stored yet." in [each.value for each in tab.app.markdown]
-    guest = OpenStudies(tab.app.session_state["folder"])
-    (stored,) = (home / "mappings").iterdir()
-    headers = json.loads(stored.read_text())["headers"]
+    assert stored(visit(guest_cookie=secret)) == ["In use"]
+    assert stored(visit(guest_cookie=new_secret())) == stored(visit()) == []
+    (mapping,) = (home / "mappings").iterdir()
+    headers = json.loads(mapping.read_text())["headers"]
     assert (bool(mapping_for(headers, home)), mapping_for(headers, guest.home)) == (True, None)
