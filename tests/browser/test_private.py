@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 import pytest
+import streamlit
 from playwright.sync_api import expect
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
@@ -77,6 +78,8 @@ def test_only_this_machines_own_pages_are_answered_and_nothing_is_looked_up(tmp_
         for query in ("?token=", "?token=%C3%A9", owners[:-1], f"{owners}0"):
             status, headers, _ = driver.fetch(port, f"/data{query}")
             assert (status, headers["Location"], headers["Set-Cookie"]) == (303, "/data", None)
+        font = next(Path(streamlit.__file__).parent.glob("static/static/media/*.woff2"))
+        assert driver.fetch(port, f"/static/media/{font.name}")[::2] == (200, font.read_bytes())
         assert driver.listening_addresses(port) == {"127.0.0.1"}
 
     ((call, address),) = map(json.loads, (tmp_path / "outward.jsonl").read_text().splitlines())

@@ -18,6 +18,7 @@ from starlette.websockets import WebSocketClose
 from emscore.workspace.access import Access, new_secret
 
 _THIS_MACHINE = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d{1,5})?", re.IGNORECASE)
+_DOWNLOAD = re.compile(r"(?<!/static)/media/")  # Streamlit's fonts are in /static/media.
 _LONGEST_COOKIE_S = 400 * 24 * 3600  # Browsers keep none for longer.
 _offered: set[tuple[Path, bytes]] = set()
 
@@ -45,7 +46,7 @@ class Gate:
             return PlainTextResponse(refusal, 403)
         if "token" in request.query_params:
             return self._admit(request)
-        if "/media/" in request.scope["path"]:
+        if _DOWNLOAD.search(request.scope["path"]):
             return _only_if_offered(self._app, folder)
         # Another port's page could otherwise frame the dashboard, and steer the owner's clicks.
         headers = {"content-security-policy": "frame-ancestors 'self'"}
