@@ -185,6 +185,11 @@ def test_a_hospital_does_not_take_the_row_of_the_base_with_its_number(tmp_path):
     assert load(tmp_path, matrix=wide(MINUTES, "12"), **files).region.hospitals[0].node == 3
 
 
+def test_hospitals_beyond_the_area_of_the_matrix_are_left_out(tmp_path):
+    study = load(tmp_path, matrix=wide(MINUTES), hospitals=places({"Far": 200, "H": 7}), **PLACED)
+    assert [(each.id, each.node) for each in study.region.hospitals] == [("H", 2)]
+
+
 def test_a_matrix_may_know_the_bases_by_name_and_have_columns_of_text(tmp_path):
     matrix = wide(MINUTES, ["Port", "Quay"]).assign(Checked=["by Jo", ""], Notes=[2019, "new"])
     bases = places(BASES, name=["Port", "Quay"])

@@ -12,6 +12,7 @@ _READINGS: dict[MatrixBases, str] = {
     "columns": "its columns are the bases, and its rows the zones",
     "zones": "its rows and columns are both the zones",
 }
+_LABELS = {"rows": "Its rows", "columns": "Its columns", "zones": "Neither: it has only zones"}
 _MOST_JUDGED = 300
 
 
@@ -30,8 +31,8 @@ def where_bases_are(
     if matrix.is_settled:
         guess, is_clear = "zones", guess == "zones"
     if given or guess != "zones" or (home != namesake).any():
-        labels = {text.capitalize(): key for key, text in _READINGS.items()}
-        notes.offer("Bases in the matrix", "travel.matrix_bases", _READINGS[guess], labels)
+        labels = {text: key for key, text in _LABELS.items()}
+        notes.offer("Bases in the matrix", "travel.matrix_bases", _LABELS[guess].lower(), labels)
     if given is None and (guess != "zones" or not is_clear):
         notes.warnings.append(
             f"Bases and zones share ids, such as {matrix.ids[zone_index[namesake[0]]]!r}, so "
