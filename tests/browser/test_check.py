@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from emscore.analysis.check import check_model
+from emscore.analysis.outlook import outlook
 
 pytestmark = pytest.mark.browser
 
@@ -25,6 +26,8 @@ def test_a_poor_fit_is_shown_and_follows_the_results(dashboard, sample):
     expect(dashboard.main.get_by_role("link", name="Correct the fitted values")).to_be_visible()
 
     dashboard.go("Overview")
+    today = outlook(sample).today.standards[0]  # As observed, so the override leaves it alone.
+    assert dashboard.metric(today.standard.label) == f"{today.achieved.value:.1%}"
     expect(dashboard.main).to_contain_text("does not reproduce the log")
     dashboard.press("Save as scenario")
     gain = dashboard.metric("The best single move")

@@ -93,7 +93,8 @@ def named_moves(dashboard):
 def test_a_log_alone_gives_call_signs_shifts_and_three_named_moves(reference, dashboard):
     folder = reference / "services/plain"
     truth = pd.read_csv(folder / "true-roster.csv", dtype=str).set_index("unit")
-    files = {"Incident log": "calls.csv.gz", "Bases": "bases.csv", "Hospitals": "hospitals.csv"}
+    # The log last, since every upload after it fits the model again.
+    files = {"Bases": "bases.csv", "Hospitals": "hospitals.csv", "Incident log": "calls.csv.gz"}
     for label, name in files.items():
         dashboard.upload(label, folder / name)
 
@@ -124,14 +125,12 @@ def test_a_roster_is_corrected_in_place_and_replaced_by_a_file(dashboard, sample
     expect(dashboard.main.locator("h2")).to_contain_text("1 unit at 1 base: 0 to 1 on duty, 60")
 
 
-def test_the_samples_files(dashboard, sample, tmp_path):
-    today = outlook(sample).today.standards[0]
-    assert dashboard.metric(today.standard.label) == f"{today.achieved.value:.1%}"
+@pytest.mark.parametrize("dashboard", ["data"], indirect=True)
+def test_the_samples_files(dashboard, tmp_path):
     expect(dashboard.sidebar).to_contain_text("Synthetic data")
 
     folder, log = SAMPLE_STUDY.parent, pd.read_csv(SAMPLE_STUDY.parent / "calls.csv")
     usable = len(log.drop_duplicates().dropna(subset="lat"))
-    dashboard.go("Data")
     dashboard.upload("Incident log", folder / "calls.csv")
     assert dashboard.metric("Incidents") == f"{usable:,}"
     expect(dashboard.main).to_contain_text("proposes 30 candidate sites")
@@ -153,11 +152,11 @@ def test_the_samples_files(dashboard, sample, tmp_path):
 @pytest.mark.parametrize("dashboard", ["data"], indirect=True)
 def test_san_franciscos_export(reference, reference_study, dashboard):
     folder = reference / "san-francisco"
-    dashboard.upload("Incident log", folder / "calls-1.csv", folder / "calls-2.csv")
-    expect(dashboard.main).to_contain_text("keep only the ambulances with a row filter")
     dashboard.upload("Bases", folder / "stations.geojson")
     dashboard.upload("Hospitals", folder / "hospitals.csv")
     dashboard.upload("Districts", folder / "neighbourhoods.geojson")
+    dashboard.upload("Incident log", folder / "calls-1.csv", folder / "calls-2.csv")
+    expect(dashboard.main).to_contain_text("keep only the ambulances with a row filter")
 
     dashboard.press("Columns and priorities")
     dashboard.choose("Row filter", "Unit Type")
