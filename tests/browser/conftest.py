@@ -5,6 +5,9 @@ from playwright.sync_api import sync_playwright
 
 from tests.browser import driver
 
+# Pages here live too briefly to repay an optimising compiler.
+_FRUGAL = ["--disable-gpu", "--js-flags=--no-turbofan --min-semi-space-size=64"]
+
 
 @pytest.fixture(scope="session")
 def browser():
@@ -12,7 +15,7 @@ def browser():
         if driver.find_browser(playwright) is None:
             reason = "No Chromium on this machine: install it, or run 'playwright install chromium'"
             (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
-        yield driver.launch(playwright)
+        yield driver.launch(playwright, _FRUGAL)
 
 
 @pytest.fixture(scope="session")

@@ -25,8 +25,6 @@ _QUIET = [
     "--disable-sync",
     "--disable-quic",
     "--no-first-run",
-    "--disable-gpu",
-    "--js-flags=--no-turbofan --min-semi-space-size=64",
 ]
 _OUTSIDE = re.compile(r"^(?!http://127\.0\.0\.1:)")
 _KEEP_STILL = """
@@ -64,8 +62,10 @@ def find_browser(playwright):
     return next((path for path in paths if path and Path(path).exists()), None)
 
 
-def launch(playwright):
-    return playwright.chromium.launch(executable_path=find_browser(playwright), args=_QUIET)
+def launch(playwright, flags=()):
+    return playwright.chromium.launch(
+        executable_path=find_browser(playwright), args=[*_QUIET, *flags]
+    )
 
 
 def free_port():
