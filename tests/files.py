@@ -8,8 +8,8 @@ import pandas as pd
 
 from emscore.io.files import File
 from emscore.io.log.importing import import_log
+from emscore.io.log.opening import open_log
 from emscore.io.settings import IncidentSettings
-from emscore.io.tables.reading import read_table
 
 STAGES = ["received", "dispatched", "en_route", "on_scene", "left_scene", "at_hospital", "cleared"]
 BASES = "id,name,lat,lon,units,capacity\n007,North,52.52,-1.9,2,3\n008,Süd,52.44,-1.9,1,3\n"
@@ -57,7 +57,7 @@ def read_log(*files, crs=None, timezone=None, **settings):
         for n, each in enumerate(files, 1)
     ]
     chosen = IncidentSettings(files=[file.name for file in files], **settings)
-    return import_log([read_table(file) for file in files], chosen, crs, timezone)
+    return import_log([open_log(file) for file in files], chosen, crs, timezone)
 
 
 def write_study(folder, settings="", **files):

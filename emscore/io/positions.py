@@ -15,8 +15,12 @@ from emscore.io.questions import AmbiguityError, Question
 from emscore.io.tables.reading import Table
 from emscore.io.tables.values import numbers, sample_of
 from emscore.model.arrays import Bools, Floats
-from emscore.model.errors import InputError
+from emscore.model.errors import InputError, counted
 
+FORMS = (("lat", "lon"), ("location",), ("y", "x"), ("rounded_lat", "rounded_lon"))
+"""The fields of each way to give a position. The last may be in degrees or on a grid."""
+_KM_PER_DEGREE = 111.2
+_FEWEST_TO_FIT = 15
 _NUMBER = r"[-+]?\d+(?:\.\d+)?"
 _ANGLE = r"""[NSEW]? ?\d+(?:\.\d+)? ?°?(?: ?[\d.]+ ?['\x{2032}])?(?: ?[\d.]+ ?(?:"|''|\x{2033}))?"""
 _CLOSE = r"\s*[)\]]?\s*$"
@@ -90,26 +94,77 @@ def holds_positions(cells: pd.Series) -> bool:
 
 
 def read_positions(table: Table, columns: Mapping[str, str], crs: str | None) -> Positions:
-    """Each row's position, from whichever of lat and lon, x and y, and location are mapped."""
-    cells, warnings = table.cells, list[str]()
-    lat_lon = np.full((len(cells), 2), np.nan)
-    if "lat" in columns and "lon" in columns:
-        pairs = np.column_stack([degrees(cells[columns[name]]) for name in ("lat", "lon")])
-        lat_lon = _checked_degrees(pairs, table.name, warnings)
-    if "location" in columns and (absent := np.isnan(lat_lon[:, 0])).any():
-        pairs, lon_first = _from_text(cells[columns["location"]][absent])
-        if re.search(r"\b(lon|long|lng|longitude) ?lat|\bx ?y\b", words(columns["location"])):
-            lon_first[:] = True
-        if not _mostly(np.abs(pairs).max(axis=1) > 360, pairs):
-            pairs = np.where(lon_first[:, None], pairs[:, ::-1], pairs)
-            lat_lon[absent] = _checked_degrees(pairs, table.name, warnings)
-        elif crs or absent.all():
-            lat_lon[absent] = _from_grid(pairs, crs, table.name, warnings)
-    absent = np.isnan(lat_lon[:, 0])
-    if "x" in columns and "y" in columns and (absent.all() or (crs and absent.any())):
-        grid = np.column_stack([degrees(cells[columns[name]], table.decimal_mark) for name in "xy"])
-        lat_lon[absent] = _from_grid(grid[absent], crs, table.name, warnings)
+    """Each row's position, from the first of the mapped `FORMS` that gives it one."""
+    warnings: list[str] = []
+    lat_lon = np.full((len(table.cells), 2), np.nan)
+    for form in FORMS:
+        if set(form) <= columns.keys() and (absent := np.isnan(lat_lon[:, 0])).any():
+            pairs = written_pairs(table, {field: columns[field] for field in form})
+            if form == ("lat", "lon") or (form != ("y", "x") and not is_grid(pairs)):
+                found = _checked_degrees(pairs[absent], table.name, warnings)
+            elif crs or absent.all():
+                found = _from_grid(pairs[absent, ::-1], crs, table.name, warnings)
+            else:
+                found = _beside_known(pairs, lat_lon, table.name, warnings)[absent]
+            lat_lon[absent] = found
+            if form == FORMS[-1] and (rounded := int(np.isfinite(found[:, 0]).sum())):
+                warnings.append(
+                    f"{table.name}: the exact position is withheld in {counted(rounded, 'row')}, "
+                    f"and {columns[form[0]]!r} and {columns[form[1]]!r} stand in for it."
+                )
     return Positions(lat_lon, tuple(warnings))
+
+
+def written_pairs(table: Table, columns: Mapping[str, str]) -> Floats:
+    """[row, 2]: north and east from the columns of one form, in the units of the file."""
+    if (header := columns.get("location")) is not None:
+        pairs, east_first = _from_text(table.cells[header])
+        east_first |= bool(re.search(r"\b(lon|long|lng|longitude) ?lat|\bx ?y\b", words(header)))
+        return without_stand_ins(
+            np.where(east_first[:, None] | is_grid(pairs), pairs[:, ::-1], pairs)
+        )
+    form = next(form for form in FORMS if form[0] in columns)
+    mark = None if form == ("lat", "lon") else table.decimal_mark
+    axes = [degrees(table.cells[columns[field]], mark) for field in form]
+    return without_stand_ins(np.column_stack(axes))
+
+
+def is_grid(pairs: Floats) -> bool:
+    return _mostly(np.abs(pairs).max(axis=1) > 360, pairs)
+
+
+def kilometres(first: Floats, second: Floats) -> Floats:
+    """Roughly, between positions in degrees."""
+    north, east = (first - second).T
+    east = ((east + 180) % 360 - 180) * np.cos(np.radians(second[..., 0]))
+    return np.asarray(np.hypot(north, east) * _KM_PER_DEGREE)
+
+
+def fitted_degrees(grid: Floats, lat_lon: Floats) -> Floats | None:
+    """An unnamed grid's positions in degrees, if the rows that have both show one smooth rule."""
+    both = np.flatnonzero(np.isfinite(grid[:, 0]) & np.isfinite(lat_lon[:, 0]))
+    if len(both) < _FEWEST_TO_FIT:
+        return None
+    both = both[:: len(both) // 5000 + 1]
+    a, b = ((grid - np.median(grid[both], axis=0)) / 1e4).T
+    terms = np.column_stack([np.ones(len(grid)), a, b, a * a, a * b, b * b])
+    fitted: Floats = terms @ np.linalg.lstsq(terms[both], lat_lon[both])[0]
+    return fitted if np.quantile(kilometres(fitted[both], lat_lon[both]), 0.9) < 1 else None
+
+
+def _beside_known(pairs: Floats, lat_lon: Floats, name: str, warnings: list[str]) -> Floats:
+    """Further positions, for a file that has degrees in other rows and names no grid."""
+    if not is_grid(pairs):
+        return _checked_degrees(pairs, name, [])
+    if not (lacking := int((np.isnan(lat_lon[:, 0]) & np.isfinite(pairs[:, 0])).sum())):
+        return lat_lon
+    if (fitted := fitted_degrees(pairs, lat_lon)) is not None:
+        return np.where((np.abs(fitted) <= [90, 180]).all(axis=1)[:, None], fitted, np.nan)
+    warnings.append(
+        f"{name}: the only position in {counted(lacking, 'row')} is on a grid that is not named. "
+        "To use it, give its coordinate system on the Data page or with --crs."
+    )
+    return lat_lon
 
 
 def _extract(cells: pd.Series, pattern: str) -> dict[str, pd.Series]:
@@ -133,7 +188,7 @@ def _from_text(cells: pd.Series) -> tuple[Floats, Bools]:
     return pairs, lon_first
 
 
-def _without_stand_ins(pairs: Floats) -> Floats:
+def without_stand_ins(pairs: Floats) -> Floats:
     """Dispatch systems write 0, 0 or -1, -1 or 999, 999 for a call that was never placed."""
     a, b = pairs.T
     absent = np.isnan(a) | np.isnan(b) | ((a == b) & ((a % 1 == 0) | (np.abs(a) >= 99)))
@@ -145,12 +200,12 @@ def _without_stand_ins(pairs: Floats) -> Floats:
 
 
 def _mostly(condition: Bools, pairs: Floats) -> bool:
-    present = np.isfinite(_without_stand_ins(pairs)[:, 0])
+    present = np.isfinite(without_stand_ins(pairs)[:, 0])
     return bool(present.any() and condition[present].mean() > 0.5)
 
 
 def _checked_degrees(pairs: Floats, name: str, warnings: list[str]) -> Floats:
-    pairs = _without_stand_ins(pairs)
+    pairs = without_stand_ins(pairs)
     size = np.abs(pairs)
     swapped = (size[:, 0] > 90) & (size[:, 0] <= 180) & (size[:, 1] <= 90)
     if swapped.any():
@@ -182,7 +237,7 @@ def _from_grid(xy: Floats, crs: str | None, name: str, warnings: list[str]) -> F
         raise unknown_grid(
             f"{name}: x and y are grid coordinates, and their coordinate system is not known."
         )
-    lat_lon = _projected_back(_without_stand_ins(xy), system)
+    lat_lon = _projected_back(without_stand_ins(xy), system)
     if _mostly(~_in_area_of_use(lat_lon, system), xy):
         unit = system.axis_info[0].unit_name
         raise unknown_grid(

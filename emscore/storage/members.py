@@ -14,7 +14,7 @@ import pyarrow as pa
 import shapely
 from pydantic import Field, TypeAdapter, ValidationError
 
-from emscore.io.log.incidents import borrow_received
+from emscore.io.log.numbering import borrow_received
 from emscore.io.log.rows import FileRows
 from emscore.io.matrix import MINUTES_PER, Matrix
 from emscore.io.places import MOST_PLACES, Places

@@ -8,7 +8,6 @@ import pytest
 from emscore import InputError
 from emscore.io.log.priorities import guess_priorities
 from emscore.io.positions import read_positions
-from emscore.io.tables.columns import incident_columns
 from emscore.io.tables.reading import read_table
 from emscore.io.tables.values import numbers
 from emscore.io.times.timestamps import parse_stamps
@@ -59,10 +58,12 @@ def test_columns_are_found_among_others_that_resemble_them(headers):
     }
     named = few.set_axis(headers.split(","), axis=1)
 
-    columns, warnings = incident_columns(read_table(csv_file(pd.DataFrame(lures).join(named))), {})
+    log = read_log(pd.DataFrame(lures).join(named))
 
-    assert columns == dict(zip(TABLE, (" ".join(each.split()) for each in named), strict=True))
-    assert not warnings
+    assert log.columns["1.csv"] == dict(
+        zip(TABLE, (" ".join(each.split()) for each in named), strict=True)
+    )
+    assert not log.warnings
 
 
 @pytest.mark.parametrize(

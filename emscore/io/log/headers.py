@@ -9,6 +9,7 @@ import unicodedata
 from functools import lru_cache
 
 _ID = r"(id|no|nr|num|number|nummer|numero|ref|reference|key)"
+_GRID = r"\b(osgr|osgb\w*|os|bng|ngr|grid|utm|coord)"
 _LANGUAGES_RECEIVED = r"notruf\w*|\w*eingang|melding\w*|appel|llamada|chiamata"
 
 
@@ -23,8 +24,8 @@ def _without(unwanted: str, patterns: list[str]) -> list[str]:
 POSITION_WORDS = {
     "lat": [r"\blat(itude)?(\d|\b)", r"breite|breedte|latitud"],
     "lon": [r"\b(lon|lng|longitude)(\d|\b)", r"\blong\b|lange\b|langengrad|lengtegraad|longitud"],
-    "x": [r"\b(easting?s?|east|rechtswert)\b", r"\b(geo|map)?x ?(co?ord\w*|pos)?\b"],
-    "y": [r"\b(northing?s?|north|hochwert)\b", r"\b(geo|map)?y ?(co?ord\w*|pos)?\b"],
+    "x": [r"\b(easting?s?|east|rechtswert)\b", rf"\b(geo|map)?x ?(co?ord\w*|pos)?\b|{_GRID} e\b"],
+    "y": [r"\b(northing?s?|north|hochwert)\b", rf"\b(geo|map)?y ?(co?ord\w*|pos)?\b|{_GRID} n\b"],
     "location": [rf"location|geom|wkt|coord|gps|position|point|{_nemsis('scene', 11)}", r"."],
     "zone": [
         r"^zone( id)?$",
@@ -32,11 +33,11 @@ POSITION_WORDS = {
         r"\b(zone|tract|[lm]soa\w*)\b",
     ],
 }
-_ELSEWHERE = (
+ELSEWHERE = (
     "unit|vehicle|station|base|post(?! code)|hosp|hospital|dest|destination|drop ?off|home|"
     "patient|residence|avl|start|end|dispatch|en ?route"
 )
-_TIME_WORDS = {
+TIME_WORDS = {
     "at_hospital": [
         _nemsis("times", 11),
         r"\b(at|arr|arrv|arriv\w*) (.* )?(hosp\w*|dest|destination|facility|ed)\b"
@@ -103,19 +104,46 @@ _TIME_WORDS = {
         [r"\b(call|incident|receiv\w*|alarm|joined)\b", r"\b(date|dt|day|fecha|data)\b|datum"],
     ),
 }
+DURATION_WORDS = {
+    "handling_time": [r"\b(handling|processing)\b|\bdispatch (response|delay|interval)\b"],
+    "turnout_time": [r"\b(turn ?out|chute|reaction|mobili[sz]ation)\b|uitruktijd|ausruckezeit"],
+    "travel_time": _without(
+        r"hosp\w*|transport|dest\w*|return|distance|km|miles?",
+        [r"\b(travel|driv(e|ing))\b|rijtijd|(anfahrt|fahr)s?zeit"],
+    ),
+    "response_time": _without(
+        r"second (pump|unit|vehicle|appliance)|2nd|target|standard|goal|threshold|limit|mode"
+        r"|number|no|id|code|type|count|valid|level|area|zone|priority|category",
+        [
+            r"\b(response|resp|attendance|rt)\b|\b(to|until) (first )?(arriv\w*|on ?scene|scene)"
+            r"|responstijd|hilfsfrist|reaktionszeit|delai|respuesta"
+        ],
+    ),
+}
+LOOSE_PRIORITY = r"\b(category|cat|severity|response mode)\b"
+LOOSE_ID = rf"\b{_ID}$|nummer$"
+"""These two fit much else, such as a category of building or the id of a dispatcher."""
+PERSONAL = (
+    r"patient|pt\b|nhs|ssn|bsn|mrn|phone|tel(efo\w+)?\b|caller|person|name|naam|birth|dob"
+    r"|add?ress?|insur|versich"
+)
+STATUS_WORDS = [r"\b(status|milestone|fms)\b"]
 INCIDENT_WORDS = {
     "scene_min": [r"scene (time |duration )?(min|mins|minutes)\b|scene duration$"],
     "handover_min": [
         r"(handover|hospital|turnaround) ((time |duration )?(min|mins|minutes)\b|duration$)"
     ],
     "transported": [r"^(was |is |patient )?(transported|conveyed|transport)( flag| y n)?$"],
-    **_TIME_WORDS,
+    **TIME_WORDS,
     "priority": [
         r"\bfinal (\w+ )?(priority|category|severity|acuity)|(priority|category) final",
         rf"^priority$|{_nemsis('dispatch', 5)}",
         *_without(r"desc\w*|initial|original|transport", [r"\bprio\w*"]),
         r"\bprio\w*|\b(pri|acuity|urgency|urgentie|triage|dringlichkeit|determinant)\b",
-        r"\b(category|cat|severity|response mode)\b",
+        _nemsis("response", 23),
+        r"^((call|incident|response|dispatch|initial|event|job|arp) )*"
+        r"(category|cat|severity|response mode)( code| level)?$",
+        LOOSE_PRIORITY,
     ],
     "unit": [
         rf"{_nemsis('response', 13, 14)}|^(primary |first |responding |assigned |ems )?"
@@ -133,10 +161,10 @@ INCIDENT_WORDS = {
     ],
     "id": [
         rf"{_nemsis('response', 3)}|\b(incident|inc|einsatz|intervention) ?{_ID}$",
-        rf"\b(call|event|cad|cfs|case|job|run|alarm) ?{_ID}$",
+        rf"\b(call|event|cad|cfs|case|job|run|alarm|mission) ?{_ID}$",
         rf"^({_ID}|incident|call|event|cad|ritnummer)$",
     ],
-    **{field: _without(_ELSEWHERE, patterns) for field, patterns in POSITION_WORDS.items()},
+    **{field: _without(ELSEWHERE, patterns) for field, patterns in POSITION_WORDS.items()},
 }
 NO_TIME = (
     rf"\b({_ID}|code|type|phone|duration|elapsed|interval|secs?|seconds|mins?|minutes)$"

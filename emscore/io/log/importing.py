@@ -3,17 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from emscore.io.log import screening
-from emscore.io.log.incidents import borrow_received, merge_units, number_incidents
-from emscore.io.log.misreads import ALL_AMBULANCES, doubt_positions, priorities_seem_reversed
-from emscore.io.log.priorities import guess_priorities, is_known_code, listed_priorities
+from emscore.io.log.choice.positions import position_warnings
+from emscore.io.log.incidents import merge_units
+from emscore.io.log.late_arrivals import late_arrival_warnings
+from emscore.io.log.levels import number_priorities, priorities_seem_reversed
+from emscore.io.log.numbering import borrow_received, number_incidents
 from emscore.io.log.rows import FileRows, parse_rows
 from emscore.io.log.screening import in_use, set_aside
-from emscore.io.log.table import log_table
-from emscore.io.log.unit_types import number_types
+from emscore.io.log.shapes.tables import log_tables
+from emscore.io.log.unit_types import ALL_AMBULANCES, number_types
+from emscore.io.questions import Question
 from emscore.io.settings import IncidentSettings
 from emscore.io.tables.columns import find_header
 from emscore.io.tables.delimited import SHORTEN
@@ -21,7 +23,7 @@ from emscore.io.tables.reading import Table
 from emscore.io.times.timestamps import DateOrderError
 from emscore.model.arrays import Bools
 from emscore.model.errors import InputError, counted, some_of
-from emscore.model.limits import MOST_PRIORITIES, MOST_ROWS, check_limit
+from emscore.model.limits import MOST_ROWS, check_limit
 from emscore.model.unit_types import ONE_TYPE, UnitType
 
 _COPIES = (screening.SUPERSEDED, screening.REPEATED, screening.RESTATED)
@@ -40,8 +42,15 @@ class ImportedLog:
     timezone: str | None
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
-    files: tuple[FileRows, ...] = ()
-    """Each file as parsed, before any row is set aside: what a saved study keeps."""
+    files: tuple[FileRows | None, ...] = ()
+    """Each file as parsed, before any row is set aside: what a saved study keeps.
+
+    None for a file whose rows were joined to those of another.
+    """
+
+    @property
+    def questions(self) -> list[Question]:
+        return [question for file in self.files if file for question in file.questions]
 
     @property
     def used(self) -> pd.DataFrame:
@@ -68,14 +77,16 @@ class ImportedLog:
     @property
     def observed_by_priority(self) -> pd.DataFrame:
         """Minutes from call to first arrival, over the incidents that record one."""
-        groups = self.incidents.groupby("priority")["response_min"]
-        figures = {
-            "incidents": groups.size(),
-            "arrivals": groups.count(),
-            "median_min": groups.median(),
-            "p90_min": groups.quantile(0.9),
-        }
-        return pd.DataFrame(figures).reset_index()
+        return _observed(self.incidents["response_min"], self.incidents["priority"])
+
+    @property
+    def observed_without_late_presses(self) -> pd.DataFrame | None:
+        """The same, if some arrivals were recorded only on leaving the scene, without those."""
+        incidents = self.incidents
+        if not incidents["pressed_late"].any():
+            return None
+        trusted_min = incidents["response_min"].mask(incidents["pressed_late"])
+        return _observed(trusted_min, incidents["priority"])
 
     def without(self, incidents: Bools, reason: str) -> "ImportedLog":
         """This log with the marked incidents' rows set aside too."""
@@ -105,6 +116,17 @@ class ImportedLog:
         )
 
 
+def _observed(response_min: pd.Series, priority: pd.Series) -> pd.DataFrame:
+    groups = response_min.groupby(priority)
+    figures = {
+        "incidents": groups.size(),
+        "arrivals": groups.count(),
+        "median_min": groups.median(),
+        "p90_min": groups.quantile(0.9),
+    }
+    return pd.DataFrame(figures).reset_index()
+
+
 def import_log(
     tables: Sequence[Table | FileRows],
     settings: IncidentSettings,
@@ -113,13 +135,15 @@ def import_log(
     types: Sequence[UnitType] = ONE_TYPE,
 ) -> ImportedLog:
     """Where the tables overlap, the later one wins. A saved study gives rows already parsed."""
-    fresh = [log_table(table, settings) for table in tables if isinstance(table, Table)]
-    count = sum(len(table.cells) for table in fresh)
-    count += sum(len(table.rows) for table in tables if isinstance(table, FileRows))
+    count = sum(len(each.cells if isinstance(each, Table) else each.rows) for each in tables)
     check_limit("The log", count, MOST_ROWS, "rows", SHORTEN)
+    shaped = log_tables([each for each in tables if isinstance(each, Table)], settings, crs)
+    fresh = list(filter(None, shaped))
     warnings = _check_named_columns(fresh, settings) if fresh else []
-    parsed = iter(_parse_files(fresh, settings, crs, timezone))
-    files = [next(parsed) if isinstance(table, Table) else table for table in tables]
+    parsed = _parse_files(fresh, settings, crs, timezone)
+    in_turn = (table and parsed[table] for table in shaped)
+    by_file = [next(in_turn) if isinstance(each, Table) else each for each in tables]
+    files = list(filter(None, by_file))
     warnings += [warning for file in files for warning in file.warnings]
     rows = pd.concat(
         [file.rows.assign(source=index) for index, file in enumerate(files)], ignore_index=True
@@ -128,21 +152,21 @@ def import_log(
     borrow_received(rows)
     set_aside(rows, rows["overlong"], "More cells than the header has columns")
     set_aside(rows, rows["received"].isna(), "The time received is blank or unreadable")
-    rows["incident"] = number_incidents(rows)
+    rows["incident"] = number_incidents(rows, warnings)
     # A later file may correct a row into or out of the filter, so overlaps are settled first.
     screening.screen_superseded(rows)
     set_aside(rows, rows["repeated"], screening.REPEATED)
     set_aside(rows, rows["filtered"] != "", rows["filtered"])
     screening.screen_dates(rows)
     warnings += screening.screen_positions(rows)
-    priorities, assumptions = _number_priorities(rows, settings, warnings)
+    priorities, assumptions = number_priorities(rows, settings, warnings)
     warnings += number_types(rows, types)
     if (rows["need"] >= 0).any():
         warnings = [each for each in warnings if ALL_AMBULANCES not in each]
     screening.screen_restated(rows)
     _require_some(rows)
     incidents, notes = merge_units(rows, in_use(rows))
-    warnings += [*notes, *doubt_positions(incidents)]
+    warnings += [*notes, *position_warnings(incidents), *late_arrival_warnings(incidents)]
     warnings += filter(None, [priorities_seem_reversed(incidents)])
     return ImportedLog(
         incidents=incidents,
@@ -152,13 +176,13 @@ def import_log(
         timezone=timezone,
         assumptions=tuple(assumptions),
         warnings=tuple(warnings),
-        files=tuple(files),
+        files=tuple(by_file),
     )
 
 
 def _parse_files(
     tables: Sequence[Table], settings: IncidentSettings, crs: str | None, timezone: str | None
-) -> list[FileRows]:
+) -> dict[Table, FileRows]:
     """A file whose dates fit either order follows the files that have the same columns."""
     parsed, doubtful = {}, {}
     for table in tables:
@@ -178,7 +202,7 @@ def _parse_files(
             f"{table.name}: its dates were read {'day' if settled.day_first else 'month'} first, "
             "like those of the other files."
         )
-    return [parsed[table] for table in tables]
+    return parsed
 
 
 def _check_named_columns(tables: Sequence[Table], settings: IncidentSettings) -> list[str]:
@@ -194,52 +218,6 @@ def _check_named_columns(tables: Sequence[Table], settings: IncidentSettings) ->
             f"{name} has no column {header!r}; its {field} was guessed." for name in lacking
         ]
     return warnings
-
-
-def _number_priorities(
-    rows: pd.DataFrame, settings: IncidentSettings, warnings: list[str]
-) -> tuple[dict[str, int], list[str]]:
-    code_of_row, written = pd.factorize(rows["priority"])
-    codes = sorted(set(written[np.unique(code_of_row[in_use(rows)])]) - {""})
-    assumptions = []
-    if settings.priorities and codes:
-        numbers = listed_priorities(settings.priorities, codes)
-        unlisted = (rows["priority"] != "") & ~rows["priority"].isin(numbers)
-        if unlisted.any():
-            set_aside(
-                rows, unlisted, "Priority '" + rows["priority"] + "' is not among those listed"
-            )
-    else:
-        numbers = guess_priorities(codes)
-        check_limit(
-            "The priority column",
-            len(set(numbers.values())),
-            MOST_PRIORITIES,
-            "different codes",
-            "Choose another column or none (--column priority=), or list the codes of each "
-            "priority (--priority)",
-        )
-        if len(codes) > 1:
-            order = some_of(sorted(codes, key=numbers.__getitem__), 12)
-            assumptions.append(f"The priority codes, from most to least urgent, are {order}.")
-            if unknown := [code for code in codes if not is_known_code(code)]:
-                warnings.append(
-                    f"The urgency of the priority codes {some_of(unknown)} is not known, so they "
-                    "were put in alphabetical order. Order them on the Data page or with "
-                    "--priority."
-                )
-    level = pd.Series(written.map(numbers).to_numpy(float)[code_of_row]).where(in_use(rows))
-    if codes and level.hasnans:
-        level = level.fillna(level.groupby(rows["incident"]).transform("min"))
-    least_urgent = max(numbers.values(), default=1)
-    if not codes:
-        assumptions.append("The log gives no priorities, so every call is priority 1.")
-    elif blank := int((level.isna() & in_use(rows)).sum()):
-        assumptions.append(
-            f"With no priority given, {counted(blank, 'row')} took the least urgent."
-        )
-    rows["level"] = level.fillna(least_urgent).astype("int64")
-    return numbers, assumptions
 
 
 def _require_some(rows: pd.DataFrame) -> None:

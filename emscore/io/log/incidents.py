@@ -4,52 +4,15 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from emscore.io.tables.columns import STAGES
+from emscore.io.log.fields import STAGES
 from emscore.model.arrays import Bools, Ints
 from emscore.model.errors import counted
 
-# Rows that share a number but were received this far apart are different incidents:
-# many systems restart their numbers each day or year.
-_SAME_INCIDENT_S = 6 * 3600
 _LONGEST_RESPONSE_S = 24 * 3600
 LONGEST_JOB_MIN = 12 * 60
 _TRANSPORT = ["left_scene", "at_hospital", "cleared", "hospital", "transported", "handover_min"]
 _FIELDS = ["id", "clock", *STAGES, "lat", "lon", "zone", "priority", "unit", "station", "hospital"]
-_FIELDS += ["scene_min", "transported", "handover_min", "units", "busy_min"]
-
-
-def borrow_received(rows: pd.DataFrame) -> None:
-    """Some reports give the time of the call on the first unit's row only."""
-    undated = rows["received"].isna() & rows["dispatched"].notna() & (rows["id"] != "")
-    if undated.any():
-        ids = _plain_ids(rows)
-        kin = rows.loc[ids.isin(ids[undated]), ["received", "clock"]]
-        above = kin.groupby(ids).ffill()[undated[kin.index]]
-        wait_s = rows.loc[above.index, "dispatched"] - above["received"]
-        above = above[wait_s.between(0, _SAME_INCIDENT_S)]
-        rows.loc[above.index, ["received", "clock"]] = above
-
-
-def number_incidents(rows: pd.DataFrame) -> Ints:
-    """The same number for all rows of one incident: by id, or by time and place without one."""
-    key = pd.factorize(_plain_ids(rows))[0]
-    if (nameless := (rows["id"] == "").to_numpy()).any():
-        alike = rows.loc[nameless, ["received", "lat", "lon", "zone", "source", "unit"]]
-        spot = alike.groupby(list(alike)[:4], dropna=False, sort=False).ngroup()
-        # Without unit ids, two rows of a file are two calls, however alike.
-        nth = spot.groupby([alike["source"], alike["unit"], spot], sort=False).cumcount()
-        key[nameless] = -1 - spot - len(rows) * nth
-    received = rows["received"].to_numpy()
-    order = np.lexsort((received, key))
-    follows = (np.diff(key[order]) == 0) & (np.diff(received[order]) <= _SAME_INCIDENT_S)
-    incident = np.empty(len(rows), dtype=np.int64)
-    incident[order] = np.cumsum(np.append(True, ~follows))
-    return incident
-
-
-def _plain_ids(rows: pd.DataFrame) -> pd.Series:
-    """One of two overlapping files may have lost its leading zeros in a spreadsheet."""
-    return rows["id"].str.lstrip("0")
+_FIELDS += ["scene_min", "transported", "handover_min", "units", "busy_min", "pressed_late"]
 
 
 def merge_units(rows: pd.DataFrame, used: Bools) -> tuple[pd.DataFrame, list[str]]:
@@ -61,6 +24,7 @@ def merge_units(rows: pd.DataFrame, used: Bools) -> tuple[pd.DataFrame, list[str
         on_scene=rows["on_scene"].mask(implausible),
         busy_min=job_min.where(job_min.between(0, LONGEST_JOB_MIN)),
         priority=rows["level"],
+        pressed_late=rows["pressed_late"] & ~implausible,
     )
     ranked = _first_arrival_first(units, used)
     incident = units["incident"].to_numpy()[ranked]

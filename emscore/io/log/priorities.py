@@ -3,22 +3,56 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
+import numpy as np
+import pandas as pd
+
 from emscore.io.tables.values import plain_code
 from emscore.model.errors import InputError
 
 _NEMSIS = {"2305001": 1, "2305003": 2, "2305005": 3, "2305007": 4}
+# Response modes: emergent, upgraded to emergent, downgraded from it, and not emergent.
+_NEMSIS |= {"2223001": 1, "2223007": 2, "2223003": 3, "2223005": 4}
+_DUTCH = r"a[012]|[bc][12]?"
 _DETERMINANTS = ("echo", "delta", "charlie", "bravo", "alpha", "omega")
 _SCALES = (
     ("purple", "red", "amber", "orange", "yellow", "green", "blue"),
     _DETERMINANTS,
     (
         *("critical", "life threatening", "immediate", "emergency", "emergent", "hot", "high"),
+        *("lights and sirens", "upgraded", "downgraded", "no lights or sirens"),
         *("serious", "urgent", "medium", "moderate", "less urgent", "lower acuity", "low"),
         *("non life threatening", "non emergency", "non emergent", "non urgent", "non acute"),
         *("cold", "routine", "scheduled"),
     ),
-    ("a0", "a1", "a2", "b", "b1", "b2"),
 )
+_STATED = r"(?i)\b(?:priority|prio|pri|category|cat)[ .:#_-]{0,2}\d\b"
+# The ways in which a longer text holds a code; only the first is beyond doubt.
+_WITHIN = (
+    _STATED,
+    r"(?i)\b\d\d?[- ]?[edcbao][- ]?\d\d?[a-z]?\b",
+    r"\b(?:A[012]|[BC][12]|B)\b",
+    r"(?i)\b(?:p|c|code)[ -]?\d\b",
+    rf"(?i)\b(?:{'|'.join((*_SCALES[0], *_DETERMINANTS))})\b",
+)
+
+
+def codes_within(cells: pd.Series, *, plainly: bool = False) -> pd.Series:
+    """'Priority 2' for 'Chest pain (Priority 2)', if most cells hold a code among other words."""
+    place, distinct = pd.factorize(cells)
+    texts, counts = pd.Series(distinct, dtype="str"), np.bincount(place)
+    filled, best = counts[texts != ""].sum(), None
+    most = 0.6 * filled
+    for pattern in _WITHIN[: 1 if plainly else None]:
+        if (found := counts[texts.str.contains(pattern)].sum()) > most:
+            most, best = found, pattern
+    if best is None:
+        return cells
+    codes = texts.str.extract(f"({best.removeprefix('(?i)')})", re.I * best.startswith("(?i)"))[0]
+    codes = codes.fillna("")
+    # One text for each code is a label, which the planner knows it by.
+    if codes[codes != ""].is_unique and not plainly:
+        return cells
+    return pd.Series(codes.array.take(place), cells.index)
 
 
 def listed_priorities(groups: Sequence[Sequence[str]], codes: Iterable[str]) -> dict[str, int]:
@@ -34,15 +68,17 @@ def listed_priorities(groups: Sequence[Sequence[str]], codes: Iterable[str]) -> 
 def guess_priorities(codes: Iterable[str]) -> dict[str, int]:
     """Numbered codes (2, C2, Priority 2) keep their number; others go by their usual order."""
     plain = {code: _plain(code) for code in codes}
+    dutch = sorted({code for code in plain.values() if re.fullmatch(_DUTCH, code)})
+    if any(code.startswith("a") for code in dutch):  # Elsewhere, C1 is category 1.
+        order = [*dutch, *sorted(set(plain.values()).difference(dutch))]
+        return {code: order.index(plain[code]) + 1 for code in plain}
     numbers = {code: number for code in plain.values() if (number := _number(code)) is not None}
     if numbers and not all(1 <= number <= 9 for number in numbers.values()):
         ranks = sorted(set(numbers.values()))
         numbers = {code: ranks.index(number) + 1 for code, number in numbers.items()}
     others = sorted(set(plain.values()) - numbers.keys())
     scale = max(_SCALES, key=lambda scale: len(set(scale) & set(others)))
-    # One letter in common with a scale is chance: B does not come before A.
-    if len(set(scale) & set(others)) > (scale is _SCALES[-1]):
-        others.sort(key=lambda code: scale.index(code) if code in scale else len(scale))
+    others.sort(key=lambda code: scale.index(code) if code in scale else len(scale))
     first_free = max(numbers.values(), default=0) + 1
     numbers |= {code: number for number, code in enumerate(others, first_free)}
     return {code: numbers[plain[code]] for code in plain}
@@ -57,19 +93,23 @@ def priority_groups(numbers: Mapping[str, int]) -> list[list[str]]:
 def is_known_code(code: str) -> bool:
     """Whether its place in the order is more than a guess from the alphabet."""
     plain = _plain(code)
-    return _number(plain) is not None or any(plain in scale for scale in _SCALES)
+    is_listed = any(plain in scale for scale in _SCALES) or re.fullmatch(_DUTCH, plain)
+    return bool(is_listed) or _number(plain) is not None
 
 
 def _plain(code: str) -> str:
     """A triage determinant such as 09E01 is as urgent as its letter."""
     if determinant := re.fullmatch(r"\d\d?[- ]?([edcbao])[- ]?\d\d?[a-z]?", code.lower()):
         return next(name for name in _DETERMINANTS if name[0] == determinant[1])
-    return re.sub(r"(?<=[a-z])[-_](?=[a-z])", " ", plain_code(code))
+    if changed := re.search("upgraded|downgraded", code.lower()):
+        return changed[0]
+    plain = re.sub(r"(?<=[a-z])[-_](?=[a-z])", " ", plain_code(code))
+    plain = re.sub(r"^([abc])[ -](\d)$", r"\1\2", plain)
+    # A remark may follow, as in 'Emergent (Immediate Response)'.
+    return re.sub(r" (\(.*\)|- .*)$", "", plain)
 
 
 def _number(code: str) -> int | None:
-    if code in _NEMSIS:
-        return _NEMSIS[code]
     prefix = "p|c|cat|category|pri|prio|priorit\\w+|code|level"
     match = re.fullmatch(rf"(?:{prefix})?[ _-]?([0-9]{{1,7}})(?:\W.*)?", code)
-    return int(match[1]) if match else None
+    return _NEMSIS.get(match[1], int(match[1])) if match else None

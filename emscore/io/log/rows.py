@@ -5,11 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from emscore.io.log.misreads import doubt_times, doubt_unit_types, ids_join_strangers, ids_part_kin
-from emscore.io.log.table import require_essentials
+from emscore.io.log.choice.columns import choose_columns, require_essentials
+from emscore.io.log.choice.times import time_faults
+from emscore.io.log.durations import add_stages
+from emscore.io.log.fields import STAGES
+from emscore.io.log.late_arrivals import pressed_late
+from emscore.io.log.priorities import codes_within
+from emscore.io.log.unit_types import unit_type_warnings
 from emscore.io.positions import read_positions
+from emscore.io.questions import Question
 from emscore.io.settings import IncidentSettings
-from emscore.io.tables.columns import STAGES, find_header, incident_columns
+from emscore.io.tables.columns import find_header
 from emscore.io.tables.reading import Table
 from emscore.io.tables.values import answers, blanked, minutes, plain_code
 from emscore.io.times.timeline import moments, time_zone
@@ -25,20 +31,28 @@ class FileRows:
     columns: dict[str, str]
     day_first: bool | None
     warnings: list[str]
+    questions: tuple[Question, ...] = ()
+    """About columns that were a close choice. A saved study has only the chosen ones."""
 
 
 def parse_rows(
     table: Table, settings: IncidentSettings, crs: str | None, timezone: str | None
 ) -> FileRows:
-    """`table` is what `log_table` made of the file."""
+    """`table` is what `log_tables` made of the file."""
     if table.cells.empty:
         raise InputError(f"{table.name} has a header but no rows. Export it again with data.")
-    columns, warnings = incident_columns(table, settings.columns)
-    require_essentials(table, columns)
-    cells = table.cells
+    choice = choose_columns(table, settings, crs)
+    require_essentials(choice)
+    cells, columns = table.cells, choice.columns
     rows = pd.DataFrame({"file": table.name, "row": cells.index}, index=cells.index)
     for field in _TEXT_FIELDS:
         rows[field] = blanked(cells[columns[field]]) if field in columns else ""
+    if (
+        not rows["priority"]
+        .isin([code for each in settings.priorities or [] for code in each])
+        .any()
+    ):
+        rows["priority"] = codes_within(rows["priority"])
     for field in ("scene_min", "handover_min"):
         rows[field] = minutes(cells[columns[field]]) if field in columns else np.nan
     given = "transported" in columns
@@ -49,13 +63,14 @@ def parse_rows(
     rows["overlong"] = cells.index.isin(table.overlong)
     rows["repeated"] = _repeats(cells, rows)
     rows["filtered"] = _filter_reasons(table, settings)
+    rows["pressed_late"] = pressed_late(rows, (rows["filtered"] == "").to_numpy())
 
-    warnings += [*table.notes, *notes, *doubt_times(table.name, rows, columns)]
-    warnings += [] if settings.keep or "unit_type" in settings.columns else doubt_unit_types(table)
-    if "id" in columns and "id" not in settings.columns:
-        warnings += _mend_ids(rows, f"{table.name}: {columns['id']!r}")
+    warnings = [*choice.warnings, *table.notes, *notes]
+    if not settings.keep and "unit_type" not in settings.columns:
+        warnings += unit_type_warnings(table)
+    warnings += positions.warnings
     return FileRows(
-        rows.reset_index(drop=True), columns, day_first, [*warnings, *positions.warnings]
+        rows.reset_index(drop=True), columns, day_first, warnings, tuple(choice.questions)
     )
 
 
@@ -71,6 +86,12 @@ def _add_times(
     times = moments(stamps, time_zone(timezone))
     for field in ("clock", *STAGES):
         rows[field] = times.pop(field, np.nan)
+    notes += add_stages(rows, table, columns)
+    notes += [
+        f"{table.name}: {fault}. Check that the times are in the right columns, are whole, and "
+        "are in one time zone."
+        for fault in time_faults(rows[["clock", *STAGES]], columns)
+    ]
     rows["received_as_written"] = timed["received"]
     dated = rows["received"].notna().to_numpy()
     notes += [
@@ -84,20 +105,6 @@ def _add_times(
             f"{table.name}: the times are in UTC. Give the time zone to see local hours of the day."
         )
     return day_first, notes
-
-
-def _mend_ids(rows: pd.DataFrame, column: str) -> list[str]:
-    if ids_join_strangers(rows):
-        rows["id"], fault = "", "is the same for calls at different times and places"
-    elif ids_part_kin(rows):
-        first = rows.groupby(["received", "lat", "lon"])["id"].transform("first")
-        rows["id"], fault = first.fillna(rows["id"]), "differs for units sent to one time and place"
-    else:
-        return []
-    return [
-        f"{column} {fault}, so it was not used to tell incidents apart: their time and place "
-        "were. To use it all the same, choose it with --column id=HEADER."
-    ]
 
 
 def _repeats(cells: pd.DataFrame, rows: pd.DataFrame) -> pd.Series:

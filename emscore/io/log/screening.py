@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from emscore.io.tables.columns import STAGES
+from emscore.io.log.fields import STAGES
+from emscore.io.positions import kilometres
 from emscore.io.times.timestamps import DAY_S
-from emscore.model.arrays import Bools, Floats
+from emscore.model.arrays import Bools
 from emscore.model.errors import counted
 
 SUPERSEDED = "Also in a later file, whose row is used"
 REPEATED = "An exact repeat of an earlier row"
 RESTATED = "Another row records the same unit on the same job"
-_KM_PER_DEGREE = 111.2
 _STRAY_DAYS = 90
 
 
@@ -66,12 +66,12 @@ def screen_positions(rows: pd.DataFrame) -> list[str]:
     if (placed := live & np.isfinite(lat)).any():
         # Medians that are real values, so that two clusters do not put the centre between them.
         centre = np.quantile([lat[placed], lon[placed]], 0.5, axis=1, method="lower")
-        km = _km_from(centre, lat, lon)
+        km = kilometres(np.column_stack([lat, lon]), centre)
         reach_km = max(100.0, 20 * float(np.median(km[placed])))
         mended = 0
         for new_lat, new_lon in ((lon, lat), (lat, -lon), (-lat, lon)):
             if (doubtful := placed & (km > 3 * reach_km)).any():
-                new_km = _km_from(centre, new_lat, new_lon)
+                new_km = kilometres(np.column_stack([new_lat, new_lon]), centre)
                 near_km = 1.5 * km[placed & (km <= reach_km)].max(initial=0)
                 mend = doubtful & (new_km <= near_km) & (np.abs(new_lat) <= 90)
                 lat[mend], lon[mend], km[mend] = new_lat[mend], new_lon[mend], new_km[mend]
@@ -90,8 +90,3 @@ def screen_positions(rows: pd.DataFrame) -> list[str]:
     set_aside(rows, lost & far, "Far outside the region of the other calls")
     set_aside(rows, lost, "No usable location: the coordinates are blank, zero or impossible")
     return warnings
-
-
-def _km_from(centre: Floats, lat: Floats, lon: Floats) -> Floats:
-    east = ((lon - centre[1] + 180) % 360 - 180) * np.cos(np.radians(centre[0]))
-    return np.asarray(np.hypot(lat - centre[0], east) * _KM_PER_DEGREE)

@@ -4,10 +4,32 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from emscore.io.log.headers import INCIDENT_WORDS
 from emscore.io.log.screening import in_use, set_aside
+from emscore.io.tables.columns import match_columns
+from emscore.io.tables.reading import Table
 from emscore.io.tables.values import plain_code
 from emscore.model.errors import counted, some_of
 from emscore.model.unit_types import ANY_AMBULANCE, UnitType, main_type
+
+ALL_AMBULANCES = (
+    "every row is taken as an ambulance. If some are not, keep only the ambulances with a row "
+    "filter, or list the types of unit."
+)
+
+
+def unit_type_column(table: Table) -> str | None:
+    """The column that tells several kinds of unit apart, if there is one."""
+    header = match_columns(table, {"type": INCIDENT_WORDS["unit_type"]}).get("type")
+    return header if header and len(set(table.cells[header].unique()) - {""}) > 1 else None
+
+
+def unit_type_warnings(table: Table) -> list[str]:
+    """A fire department's export lists its engines beside its ambulances."""
+    if (header := unit_type_column(table)) is None:
+        return []
+    kinds = some_of(table.cells[header].value_counts().index)
+    return [f"{table.name}: {header!r} lists {kinds}, and {ALL_AMBULANCES}"]
 
 
 def number_types(rows: pd.DataFrame, types: Sequence[UnitType]) -> list[str]:

@@ -1,46 +1,17 @@
-"""Which column holds which field, judged by the words of its header and by its values."""
+"""Which column could hold which field, judged by the words of its header and by its values."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from emscore.io.log.headers import INCIDENT_WORDS, NO_TIME, words
+from emscore.io.log.headers import words
 from emscore.io.positions import degrees, holds_positions
 from emscore.io.tables.reading import Table
-from emscore.io.tables.values import answers, numbers, sample_of
-from emscore.io.times.timestamps import DAY_S, looks_like, rough_stamps
-from emscore.model.arrays import Floats
-from emscore.model.errors import InputError, some_of
+from emscore.io.tables.values import numbers, sample_of
 
-STAGES = ("received", "dispatched", "en_route", "on_scene", "left_scene", "at_hospital", "cleared")
-
-FIELD_LABELS = {
-    "id": "Incident number",
-    "received": "Call received",
-    "date": "Date (if times have none)",
-    "dispatched": "Unit dispatched",
-    "en_route": "Unit en route",
-    "on_scene": "Arrived on scene",
-    "left_scene": "Left the scene",
-    "at_hospital": "Arrived at hospital",
-    "cleared": "Unit clear",
-    "lat": "Latitude",
-    "lon": "Longitude",
-    "x": "Easting (x)",
-    "y": "Northing (y)",
-    "location": "Position as text",
-    "zone": "Zone",
-    "priority": "Priority",
-    "unit": "Unit",
-    "unit_type": "Type of unit",
-    "station": "Starting station",
-    "hospital": "Hospital",
-    "scene_min": "Minutes on scene",
-    "transported": "Transported (yes or no)",
-    "handover_min": "Minutes of handover",
-}
+ValueTest = Callable[[pd.Series], bool]
 
 
 def match_columns(
@@ -48,24 +19,28 @@ def match_columns(
     patterns: Mapping[str, list[str]],
     given: Mapping[str, str] | None = None,
     barred: Collection[str] = (),
+    tests: Mapping[str, ValueTest] | None = None,
 ) -> dict[str, str]:
     """Field to header. `given` is taken as it is; an empty header there leaves a field out."""
-    columns = dict(given or {})
+    columns, tests = dict(given or {}), POSITION_TESTS if tests is None else tests
     for field, choices in patterns.items():
         if field not in columns:
-            taken = {*columns.values(), *barred}
-            matches = (
-                header for pattern in choices for header in _fitting(table, field, pattern, taken)
-            )
-            columns[field] = next(matches, "")
+            named = named_like(table, choices, {*columns.values(), *barred})
+            fits = tests.get(field, lambda cells: True)
+            columns[field] = next((header for header in named if fits(table.cells[header])), "")
     return {field: header for field, header in columns.items() if header}
 
 
-def _fitting(table: Table, field: str, pattern: str, taken: Collection[str]) -> Iterator[str]:
-    fits = _VALUE_TESTS.get(field, lambda cells: True)
-    for header in table.headers:
-        if header not in taken and re.search(pattern, words(header)) and fits(table.cells[header]):
-            yield header
+def named_like(
+    table: Table, patterns: Sequence[str], taken: Collection[str] = ()
+) -> dict[str, int]:
+    """The headers that fit any of the patterns, and the first that each fits, in that order."""
+    ranks: dict[str, int] = {}
+    for rank, pattern in enumerate(patterns):
+        for header in table.headers:
+            if header not in taken and re.search(pattern, words(header)):
+                ranks.setdefault(header, rank)
+    return ranks
 
 
 def find_header(table: Table, wanted: str) -> str | None:
@@ -75,54 +50,14 @@ def find_header(table: Table, wanted: str) -> str | None:
     return next((header for header in table.headers if words(header) == words(wanted)), None)
 
 
-def incident_columns(table: Table, given: Mapping[str, str]) -> tuple[dict[str, str], list[str]]:
-    """A log's columns, and warnings about the guesses that its headers could not settle."""
-    if unknown := [field for field in given if field not in FIELD_LABELS]:
-        raise InputError(f"Unknown field {some_of(unknown)}. Use: {', '.join(FIELD_LABELS)}.")
-    chosen = {
-        field: found
-        for field, header in given.items()
-        if (found := find_header(table, header) if header else "") is not None
-    }
-    columns, barred = match_columns(table, INCIDENT_WORDS, chosen), set[str]()
-    while durations := _durations(table, columns) - {*chosen.values()}:
-        barred |= durations
-        columns = match_columns(table, INCIDENT_WORDS, chosen, barred)
-    _drop_needless_date(table, columns)
-    warnings = _rivals(table, columns, chosen)
-    spare = [header for header in table.headers if header not in {*columns.values(), *barred}]
-    if "received" not in columns and "received" not in chosen:
-        warnings += _received_by_values(table, spare, columns)
-        _drop_needless_date(table, columns)
-    if not has_position(columns) and "lat" not in chosen:
-        warnings += position_by_values(table, spare, columns)
-    unnamed = [header for header in spare if header not in columns.values()]
-    if {"on_scene"}.isdisjoint({*columns, *chosen}) and (times := time_columns(table, unnamed)):
-        warnings.append(
-            f"{table.name}: no column was taken as the arrival on scene. If it is among "
-            f"{some_of(times, 8)}, choose it on the Data page or with --column on_scene=HEADER."
-        )
-    return columns, warnings
-
-
 def has_position(columns: Mapping[str, str]) -> bool:
-    forms = ({"lat", "lon"}, {"x", "y"}, {"location"}, {"zone"})
+    forms = ({"lat", "lon"}, {"x", "y"}, {"rounded_lat", "rounded_lon"}, {"location"}, {"zone"})
     return any(form <= columns.keys() for form in forms)
-
-
-def time_columns(table: Table, headers: list[str]) -> list[str]:
-    """Those that hold times beyond doubt: a bare 1230 could be anything."""
-    return [
-        header
-        for header in headers
-        if _holds_times(cells := table.cells[header])
-        and (looks_like(cells) == "stamp" or sample_of(cells).str.contains(":").any())
-    ]
 
 
 def position_by_values(table: Table, spare: list[str], columns: dict[str, str]) -> list[str]:
     """Take the only two columns of degrees as `columns`' latitude and longitude, and say so."""
-    found = [header for header in spare if _holds_degrees(table.cells[header])]
+    found = [header for header in spare if holds_degrees(table.cells[header])]
     if len(found) != 2:
         return []
     columns["lat"], columns["lon"] = found
@@ -132,111 +67,29 @@ def position_by_values(table: Table, spare: list[str], columns: dict[str, str]) 
     ]
 
 
-def _drop_needless_date(table: Table, columns: dict[str, str]) -> None:
-    """A whole timestamp needs no date beside it, and may itself be the time of the call."""
-    if "date" in columns:
-        header = columns.get("received", columns["date"])
-        if looks_like(table.cells[header]) == "stamp":
-            del columns["date"]
-
-
-def _received_by_values(table: Table, spare: list[str], columns: dict[str, str]) -> list[str]:
-    times = time_columns(table, spare)
-    stamps = [header for header in times if looks_like(table.cells[header]) == "stamp"]
-    dates = [header for header in spare if _holds_dates(table.cells[header])]
-    if not stamps and "date" not in columns and len(dates) == 1:
-        columns["date"] = dates[0]
-    candidates = stamps or times * ("date" in columns)
-    others = [*candidates, *(columns[stage] for stage in STAGES if stage in columns)]
-    for header in candidates[:12]:
-        steps = (_steps_s(table, header, other) for other in others[:24])
-        if all(not len(step) or np.mean((step >= 0) & (step < DAY_S / 4)) > 0.8 for step in steps):
-            columns["received"] = header
-            return [f"{table.name}: {header!r} was taken as the time of the call."]
-    return []
-
-
-def _steps_s(table: Table, first: str, second: str) -> Floats:
-    """From one column's time of day to another's, the shorter way round, in a sample of rows."""
-    rows = table.cells.iloc[:: max(1, len(table.cells) // 500)]
-    start, end = rough_stamps(rows[first]), rough_stamps(rows[second])
-    step_s = end.second - start.second - np.nan_to_num(end.offset_s - start.offset_s)
-    known: Floats = step_s[np.isfinite(step_s) & (end.second != 0)]
-    return (known + DAY_S / 2) % DAY_S - DAY_S / 2
-
-
-def _durations(table: Table, columns: Mapping[str, str]) -> set[str]:
-    """Stages whose 00:07:32 does not follow the time of the call, and so is no time of day."""
-    return {
-        header
-        for stage in STAGES[1:]
-        if (header := columns.get(stage)) and "received" in columns
-        if looks_like(table.cells[header]) == "clock"
-        if len(step_s := _steps_s(table, columns["received"], header))
-        if np.mean((step_s > -600) & (step_s < DAY_S / 4)) < 0.7
-    }
-
-
-def _rivals(table: Table, columns: Mapping[str, str], chosen: Collection[str]) -> list[str]:
-    warnings = []
-    for field in ("received", "on_scene", "lat", "priority"):
-        if field in columns and field not in chosen:
-            header = columns[field]
-            pattern = next(each for each in INCIDENT_WORDS[field] if re.search(each, words(header)))
-            if others := list(_fitting(table, field, pattern, columns.values())):
-                warnings.append(
-                    f"{table.name}: {header!r} was taken as {field}, though {some_of(others)} "
-                    f"would fit too. Correct it on the Data page or with --column {field}=HEADER."
-                )
-    return warnings
-
-
-def _share(cells: pd.Series, test: Callable[[pd.Series], object]) -> float:
+def share_of(cells: pd.Series, test: Callable[[pd.Series], object]) -> float:
     """Of a sample of the filled cells, the share that pass; NaN for an empty column."""
     sample = sample_of(cells)
     return float(np.mean(np.asarray(test(sample)))) if len(sample) else np.nan
 
 
-def _holds_numbers(cells: pd.Series) -> bool:
-    return not _share(cells, lambda sample: np.isfinite(numbers(sample))) <= 0.5
+def holds_numbers(cells: pd.Series) -> bool:
+    return not share_of(cells, lambda sample: np.isfinite(numbers(sample))) <= 0.5
+
+
+def holds_degrees(cells: pd.Series) -> bool:
+    """A 0 stands for no position, and so speaks neither for nor against."""
+    sample = sample_of(cells)
+    sample = sample[~sample.str.fullmatch(r"0([.,]0*)?")]
+    return bool(sample.str.fullmatch(r"-?\d{1,3}[.,]\d{3,}").mean() > 0.8)
 
 
 def _holds_coordinates(cells: pd.Series) -> bool:
     # Agencies mask the position of sensitive calls with a word, and there may be many.
-    return not _share(cells, lambda sample: np.isfinite(degrees(sample))) <= 0.1
+    return not share_of(cells, lambda sample: np.isfinite(degrees(sample))) <= 0.1
 
 
-def _holds_degrees(cells: pd.Series) -> bool:
-    return _share(cells, lambda sample: sample.str.fullmatch(r"-?\d{1,3}[.,]\d{3,}|0")) > 0.8
-
-
-def _holds_labels(cells: pd.Series) -> bool:
-    return _share(cells, lambda sample: sample.str.contains(r"\d:\d\d")) < 0.5
-
-
-def _kind_of_time(cells: pd.Series) -> str:
-    name = words(str(cells.name))
-    kind = looks_like(cells)
-    is_epoch = kind == "stamp" and re.search(r"\b(epoch|unix)\b", name)
-    if re.search(NO_TIME, name) and not is_epoch and (kind != "stamp" or _holds_numbers(cells)):
-        return "other"
-    return kind
-
-
-def _holds_times(cells: pd.Series) -> bool:
-    return _kind_of_time(cells) in ("stamp", "clock")
-
-
-def _holds_dates(cells: pd.Series) -> bool:
-    return _kind_of_time(cells) == "date"
-
-
-_VALUE_TESTS: dict[str, Callable[[pd.Series], bool]] = {
-    **dict.fromkeys(STAGES, _holds_times),
+POSITION_TESTS: dict[str, ValueTest] = {
     **dict.fromkeys(("lat", "lon", "x", "y"), _holds_coordinates),
-    **dict.fromkeys(("scene_min", "handover_min"), _holds_numbers),
-    **dict.fromkeys(("priority", "unit", "station", "hospital"), _holds_labels),
-    "date": lambda cells: _kind_of_time(cells) in ("date", "stamp"),
     "location": holds_positions,
-    "transported": lambda cells: _share(cells, lambda sample: np.isfinite(answers(sample))) > 0.5,
 }

@@ -33,6 +33,8 @@ class Table:
     notes: tuple[str, ...] = ()
     sheets: Mapping[str, "Table"] = field(default_factory=dict)
     """Where a workbook or a zip holds several tables, all of them; this one is the largest."""
+    known: Mapping[str, str] = field(default_factory=dict)
+    """Field to header, where the file's form settles it, as a map layer's points do."""
 
     @property
     def headers(self) -> list[str]:

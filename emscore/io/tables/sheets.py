@@ -1,7 +1,7 @@
 """Which of the tables in a workbook or a zip are the ones wanted."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -59,10 +59,20 @@ def _joined(book: Table, sheets: Mapping[str, Table]) -> Table:
             f"{book.name}: the sheets {some_of(sheets)} were read as one table, "
             "with row numbers that run on from sheet to sheet."
         )
+    return replace(stacked(list(sheets.values())), name=book.name, notes=tuple(notes))
+
+
+def stacked(tables: Sequence[Table]) -> Table:
+    """Tables with the same columns as one, with row numbers that run on."""
     parts, overlong, offset = [], [], 0
-    for sheet in sheets.values():
-        parts.append(sheet.cells.set_axis(sheet.cells.index + offset))
-        overlong += [row + offset for row in sheet.overlong]
-        offset += int(sheet.cells.index.max()) if len(sheet.cells) else 0
-    cells = pd.concat(parts)
-    return replace(book, cells=cells, overlong=tuple(overlong), notes=tuple(notes), sheets={})
+    for table in tables:
+        parts.append(table.cells.set_axis(table.cells.index + offset))
+        overlong += [row + offset for row in table.overlong]
+        offset += int(table.cells.index.max()) if len(table.cells) else 0
+    return Table(
+        name=", ".join(table.name for table in tables),
+        cells=pd.concat(parts),
+        overlong=tuple(overlong),
+        notes=tuple(note for table in tables for note in table.notes),
+        known=tables[0].known,
+    )

@@ -28,7 +28,7 @@ def moments(stamps: Mapping[str, Stamps], zone: ZoneInfo | None) -> dict[str, Fl
     `stamps` holds the stages in their order, and may hold a 'date' for bare clock times.
     """
     stages = {name: column for name, column in stamps.items() if name != "date"}
-    clocks = _dated_clocks(stages, stamps.get("date"))
+    clocks = _dated_clocks(stages, _local_days(stamps["date"], zone) if "date" in stamps else None)
     row_offset_s = np.nan_to_num(stages["received"].offset_s)
     readings = {}
     for name, clock_s in clocks.items():
@@ -60,10 +60,19 @@ def _quarter_hours(seconds: Floats) -> tuple[Ints, Floats]:
     return quarter, distinct * 900
 
 
-def _dated_clocks(stages: Mapping[str, Stamps], date: Stamps | None) -> dict[str, Floats]:
+def _local_days(date: Stamps, zone: ZoneInfo | None) -> Floats:
+    """A local midnight that is written in UTC may fall on the day before."""
+    if not date.are_dates or not np.nan_to_num(date.second).any():
+        return date.day
+    if zone and (date.offset_s == 0).any():
+        return np.floor(local_clock(date.clock_s, zone) / DAY_S)
+    return date.day + (date.second > DAY_S / 2)
+
+
+def _dated_clocks(stages: Mapping[str, Stamps], date: Floats | None) -> dict[str, Floats]:
     """Give a bare clock time the date that puts it nearest after the stage before."""
     received = stages["received"]
-    day = received.day if date is None else np.where(np.isnan(received.day), date.day, received.day)
+    day = received.day if date is None else np.where(np.isnan(received.day), date, received.day)
     # A spreadsheet drops 00:00:00 from a timestamp; a column of dates alone is never a stage.
     second = np.where(np.isnan(received.day), received.second, np.nan_to_num(received.second))
     clocks = {"received": day * DAY_S + second}

@@ -15,6 +15,7 @@ from emscore.model.errors import InputError
 
 DAY_S = 86_400
 _SPREADSHEET_DAYS_TO_1970 = 25_569
+_DATES_BEYOND_CHANCE = 12
 
 
 class DateOrderError(AmbiguityError):
@@ -37,12 +38,21 @@ class Stamps:
     def clock_s(self) -> Floats:
         return self.day * DAY_S + self.second
 
+    @property
+    def are_dates(self) -> bool:
+        """Databases write a date as its midnight, and some then turn that midnight into UTC."""
+        second = np.nan_to_num(self.second[np.isfinite(self.day)])
+        if not second.any():
+            return len(second) > 2
+        usual = np.isin(second - np.median(second), (-3600, -1800, 0, 1800, 3600))
+        return len(second) >= _DATES_BEYOND_CHANCE and (usual & (second % 900 == 0)).mean() > 0.95
 
-def rough_stamps(cells: pd.Series) -> Stamps:
-    """Before the order of dates is known: day first, unless the month first reads more."""
+
+def rough_stamps(cells: pd.Series, day_first: bool | None = None) -> Stamps:
+    """With the order of dates not known: day first, unless the month first reads more."""
     parts = split_stamps(cells)
-    readings = [_assemble(cells, parts, day_first=True)]
-    if readings[0].unreadable[parts.matched].any():
+    readings = [_assemble(cells, parts, day_first=day_first is not False)]
+    if day_first is None and readings[0].unreadable[parts.matched].any():
         readings.append(_assemble(cells, parts, day_first=False))
     return min(readings, key=lambda stamps: int(stamps.unreadable.sum()))
 
@@ -58,8 +68,7 @@ def looks_like(cells: pd.Series) -> str:
         return "other"
     if not (dated | timed).any():
         return "blank"
-    # Databases and spreadsheets write a date as its midnight.
-    if dated.sum() > 2 and not np.nan_to_num(stamps.second).any():
+    if stamps.are_dates:
         return "date"
     shares = {"stamp": dated & timed, "date": dated & ~timed, "clock": timed & ~dated}
     return max(shares, key=lambda kind: shares[kind].mean())
