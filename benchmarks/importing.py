@@ -60,11 +60,11 @@ def with_pandas(path, spelling):
 def with_emscore(path, spelling):
     from emscore.io.files import File
     from emscore.io.log.importing import import_log
+    from emscore.io.log.opening import open_log
     from emscore.io.settings import IncidentSettings
-    from emscore.io.tables.reading import read_table
 
     def work():
-        return import_log([read_table(File.at(path))], IncidentSettings(files=[path]))
+        return import_log([open_log(File.at(path))], IncidentSettings(files=[path]))
 
     return work, lambda log: log.incidents["response_min"]
 

@@ -13,6 +13,7 @@ from emscore.assembly.notes import Notes
 from emscore.assembly.unit_jobs import by_call_sign, of_first_units
 from emscore.io.log.importing import ImportedLog
 from emscore.io.log.incidents import LONGEST_JOB_MIN
+from emscore.io.log.late_arrivals import likely_arrivals
 from emscore.io.settings import OperationSettings
 from emscore.io.tables.values import look_up
 from emscore.model.arrays import DAY_MIN, Floats, Ints
@@ -113,7 +114,8 @@ def build_log(
         transport_min=np.nan_to_num(region.transport_minutes(zone, hospital)),
     )
     idle_min = of_first_units(jobs, len(incidents))["idle_min"].to_numpy()
-    durations = call_durations(incidents, idle_min, drives, calendar.training, defaults, notes)
+    likely = incidents.assign(on_scene=likely_arrivals(incidents))
+    durations = call_durations(likely, idle_min, drives, calendar.training, defaults, notes)
     if (shared := int((incidents["units"] > 1).sum())) > 0:
         notes.assumptions.append(
             f"More than one unit went to {counted(shared, 'incident')}. The first arrival is the "
@@ -134,13 +136,16 @@ def build_log(
         clock: (incidents["on_scene"] - incidents[clock]).to_numpy() / 60
         for clock in ("received", "dispatched", "en_route")
     }
+    recorded = {clock: np.where(each >= 0, each, np.nan) for clock, each in observed.items()}
+    late = incidents["pressed_late"].to_numpy()
     carry_min = (incidents["at_hospital"] - incidents["left_scene"]).to_numpy() / 60
     return Log(
         calls=calls,
         monday=calendar.monday,
         days=calendar.days,
         first_test_day=calendar.first_test_day,
-        observed_min={clock: np.where(m >= 0, m, np.nan) for clock, m in observed.items()},
+        observed_min={clock: np.where(late, np.nan, each) for clock, each in recorded.items()},
+        with_late_presses=recorded if late.any() else None,
         busy_min=incidents["busy_min"].to_numpy(),
         transport_min=np.where(
             (carry_min >= 0) & (carry_min <= LONGEST_JOB_MIN), carry_min, np.nan

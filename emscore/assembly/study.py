@@ -32,10 +32,11 @@ from emscore.assembly.zones import (
 from emscore.demand.sites import propose_sites
 from emscore.io.files import File
 from emscore.io.log.importing import ImportedLog, import_log
+from emscore.io.log.opening import open_log
 from emscore.io.parsed import ParsedFile, contents_of
 from emscore.io.questions import Question
 from emscore.io.settings import StudySettings, read_settings, validated
-from emscore.io.tables.reading import Table, read_table
+from emscore.io.tables.reading import Table
 from emscore.model.arrays import Floats, Ints
 from emscore.model.errors import InputError, counted, some_of
 from emscore.model.operations import USUAL_RETURN_SPEED, Hold, Operations
@@ -65,7 +66,7 @@ class Sources:
         settings = read_settings(File.at(path))
         return cls(settings, {name: File.at(path.parent / name) for name in settings.file_names})
 
-    def import_log(self, read: Callable[[File], Table] = read_table) -> ImportedLog | None:
+    def import_log(self, read: Callable[[File], Table] = open_log) -> ImportedLog | None:
         if (incidents := self.settings.incidents) is None:
             return None
         tables = [contents_of(self.files[name], read) for name in incidents.files]

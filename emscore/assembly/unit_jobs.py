@@ -71,7 +71,8 @@ def _drives(rows: pd.DataFrame) -> Floats:
         longer = (rows["on_scene"] - rows[stage]) / 60
         lag = (longer - drive).dropna()
         drive = drive.fillna(longer - (lag.median() if len(lag) else 0))
-    return np.asarray(drive.where(drive.between(0, LONGEST_JOB_MIN)), dtype=float)
+    is_sound = drive.between(0, LONGEST_JOB_MIN) & ~rows["pressed_late"]
+    return np.asarray(drive.where(is_sound), dtype=float)
 
 
 def by_call_sign(jobs: pd.DataFrame, clock_min: Floats) -> pd.DataFrame | None:

@@ -105,11 +105,12 @@ def joined(parts: Sequence[TypeLog], types: Sequence[UnitType]) -> Log:
                 sent
             ]
 
-    first, observed = parts[0].log, parts[0].log.observed_min
-    minutes = {
-        clock: np.concatenate([part.log.observed_min[clock] for part in parts])
-        for clock in observed
-    }
+    def first_of(spans: Sequence[dict[str, Floats]]) -> dict[str, Floats]:
+        minutes = {clock: np.concatenate([each[clock] for each in spans]) for clock in spans[0]}
+        return first_arrivals(types, call, kind, minutes)
+
+    logs = [part.log for part in parts]
+    has_late_presses = any(log.with_late_presses for log in logs)
     calls = replace(
         calls,
         need=np.where(is_sent, need, ANY_AMBULANCE)[lead],
@@ -118,9 +119,12 @@ def joined(parts: Sequence[TypeLog], types: Sequence[UnitType]) -> Log:
     )
     busy_min = np.concatenate([part.log.busy_min for part in parts])
     return replace(
-        first,
+        logs[0],
         calls=calls,
-        observed_min=first_arrivals(types, call, kind, minutes),
+        observed_min=first_of([log.observed_min for log in logs]),
+        with_late_presses=first_of([log.recorded_min for log in logs])
+        if has_late_presses
+        else None,
         busy_min=busy_min[lead],
         transport_min=transport_min[lead],
         jobs=_jobs(parts, need[lead]),

@@ -18,6 +18,7 @@ _GROUPINGS: tuple[Grouping, ...] = ("priority", "district", "hour")
 
 
 def import_document(log: ImportedLog) -> Document:
+    trusted = log.observed_without_late_presses
     return {
         "incidents": len(log.incidents),
         "rows": len(log.rows),
@@ -25,6 +26,8 @@ def import_document(log: ImportedLog) -> Document:
         "set_aside": log.reason_counts,
         "no_arrival": int(log.incidents["response_min"].isna().sum()),
         "observed": log.observed_by_priority.to_dict("records"),
+        "pressed_late": int(log.incidents["pressed_late"].sum()),
+        "observed_without_pressed_late": None if trusted is None else trusted.to_dict("records"),
         "columns": log.columns,
         "priorities": log.priorities,
         "assumptions": log.assumptions,

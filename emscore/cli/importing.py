@@ -37,9 +37,9 @@ def import_command(
     from emscore.io.exports import TABLE_FORMATS, clean_log, table_bytes
     from emscore.io.files import File
     from emscore.io.log.importing import import_log
+    from emscore.io.log.opening import open_log
     from emscore.io.outputs import write_file
     from emscore.io.settings import IncidentSettings
-    from emscore.io.tables.reading import read_table
 
     shared.prepare_outputs(files, (out, TABLE_FORMATS), (set_aside, TABLE_FORMATS))
     kept: dict[str, list[str]] = {}
@@ -53,7 +53,7 @@ def import_command(
         day_first=day_first,
         sheet=sheet,
     )
-    log = import_log([read_table(File.at(path)) for path in files], settings, crs, timezone)
+    log = import_log([open_log(File.at(path)) for path in files], settings, crs, timezone)
     if log.incidents["lat"].notna().mean() >= 0.5:
         log = log.placed()
     else:
@@ -62,6 +62,7 @@ def import_command(
         )
     terminal.warn(log.assumptions, "Assumed")
     terminal.warn(log.warnings)
+    summaries.print_questions(log.questions)
     if out:
         write_file(out, table_bytes(clean_log(log), out, "Incidents"))
     if set_aside:

@@ -8,8 +8,9 @@ from emscore.analysis.check import ModelCheck, check_table, units_table
 from emscore.analysis.comparison import Difference
 from emscore.analysis.results import Simulation
 from emscore.assembly.calibration import calibration_table
-from emscore.cli.terminal import print_table, say
+from emscore.cli.terminal import print_table, say, warn
 from emscore.io.log.importing import ImportedLog
+from emscore.io.questions import Question
 from emscore.methods.method import Method, Solution
 from emscore.model.errors import counted
 from emscore.model.study import Study
@@ -28,6 +29,23 @@ def print_import(log: ImportedLog) -> None:
         say(f"Set aside, {counted(rows, 'row')}: {reason}")
     for name, columns in log.columns.items():
         say(f"Columns of {name}: " + ", ".join(f"{key}={value}" for key, value in columns.items()))
+    _print_observed(log.observed_by_priority)
+    if (trusted := log.observed_without_late_presses) is not None:
+        say("Without the arrivals whose button was pressed late:")
+        _print_observed(trusted)
+
+
+def print_questions(questions: Iterable[Question]) -> None:
+    """Beside the warnings, so that the results stay apart."""
+    for question in questions:
+        warn([question.text], "Question")
+        for answer, rows in question.examples.items():
+            columns = question.answers[answer]["incidents"]["columns"]
+            flags = " ".join(f'--column "{field}={header}"' for field, header in columns.items())
+            warn([f"{flags}\n{rows.to_string(index=False)}"], "With")
+
+
+def _print_observed(figures: pd.DataFrame) -> None:
     print_table(
         ["Priority", "Incidents", "With an arrival", "Median", "90th percentile"],
         [
@@ -38,7 +56,7 @@ def print_import(log: ImportedLog) -> None:
                 minutes_text(row.median_min),
                 minutes_text(row.p90_min),
             )
-            for row in log.observed_by_priority.itertuples()
+            for row in figures.itertuples()
         ],
     )
 

@@ -139,6 +139,7 @@ def _log_of(log: Log, types: Sequence[UnitType], index: int) -> Log:
             for clock in ("received", "dispatched", "en_route")
         },
         busy_min=np.where(is_further, np.nan, log.busy_min)[rows],
+        with_late_presses=None,
         transport_min=None,
         jobs=None,
     )

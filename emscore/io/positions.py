@@ -159,7 +159,7 @@ def _beside_known(pairs: Floats, lat_lon: Floats, name: str, warnings: list[str]
     if not (lacking := int((np.isnan(lat_lon[:, 0]) & np.isfinite(pairs[:, 0])).sum())):
         return lat_lon
     if (fitted := fitted_degrees(pairs, lat_lon)) is not None:
-        return np.where((np.abs(fitted) <= [90, 180]).all(axis=1)[:, None], fitted, np.nan)
+        return np.where((np.abs(fitted) <= [90, 180]).all(axis=1, keepdims=True), fitted, np.nan)
     warnings.append(
         f"{name}: the only position in {counted(lacking, 'row')} is on a grid that is not named. "
         "To use it, give its coordinate system on the Data page or with --crs."

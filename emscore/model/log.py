@@ -21,7 +21,7 @@ class Log:
     """The days that the log covers. A gap in the records is not among them."""
     first_test_day: int
     observed_min: dict[str, Floats]
-    """Each call's minutes, by `span_name`; NaN where not recorded."""
+    """Each call's minutes, by `span_name`; NaN where not recorded, or recorded late."""
     busy_min: Floats
     """Ambulance minutes spent on each call, over all its units; NaN where not recorded."""
     transport_min: Floats | None = None
@@ -35,6 +35,13 @@ class Log:
     """
     day_spread: float | None = None
     """How much days differ beyond chance, if the study states it. See `Arrivals`."""
+    with_late_presses: dict[str, Floats] | None = None
+    """As `observed_min`, with the arrivals that were recorded only on leaving, if any were."""
+
+    @property
+    def recorded_min(self) -> dict[str, Floats]:
+        """What the service itself reports."""
+        return self.with_late_presses or self.observed_min
 
     @property
     def training_days(self) -> Ints:

@@ -1,8 +1,8 @@
 """Response standards in wide use, as a starting point for a study's own."""
 
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from emscore.model.standard import Standard
 from emscore.model.unit_types import ANY_TYPE, UnitType
@@ -16,6 +16,19 @@ class Preset:
     standards: tuple[Standard, ...]
     note: str
     """What its clock measures, and what else to mind."""
+    by_code: Mapping[str, Standard] = field(default_factory=dict)
+    """For a log that has these codes, in the place of `standards`. The strictest comes last."""
+
+    def for_codes(self, priorities: Mapping[str, int]) -> "Preset":
+        """With each code's standard on the priority that the code has in this log."""
+        found = {
+            number: replace(standard, priority=number)
+            for wanted, standard in self.by_code.items()
+            for code, number in priorities.items()
+            if re.match(rf"{wanted}\b", code.upper().replace("A ", "A"))
+        }
+        standards = tuple(found[number] for number in sorted(found))
+        return replace(self, standards=standards or self.standards)
 
     def for_priorities(self, priorities: Collection[int]) -> "Preset":
         """Fitted to a log with these priorities, with a word on whatever does not match."""
@@ -84,6 +97,13 @@ PRESETS = {
     ),
     "The Netherlands: 95% within 15 minutes": Preset(
         (Standard(priority=1, minutes=15, share=0.95),),
-        "For the most urgent calls (A1), from the moment the call is received.",
+        "From the moment the call is received: 15 minutes for A1, and for A0, which is more urgent "
+        "still; 30 minutes for A2. B and C rides have no such standard. In a log without these "
+        "codes, priority 1 stands for A1.",
+        by_code={
+            "A2": Standard(minutes=30, share=0.95),
+            "A1": Standard(minutes=15, share=0.95),
+            "A0": Standard(minutes=15, share=0.95),
+        },
     ),
 }

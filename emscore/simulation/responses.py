@@ -97,6 +97,7 @@ def by_precedence(standards: Sequence[Standard]) -> list[Standard]:
     )
 
 
-def observed(log: Log, days: Ints) -> Responses:
-    everything = Responses(log.calls, log.observed_min, log.hours_covered(days))
+def observed(log: Log, days: Ints, *, late_presses: bool = True) -> Responses:
+    minutes = log.recorded_min if late_presses else log.observed_min
+    everything = Responses(log.calls, minutes, log.hours_covered(days))
     return everything.select(np.isin(log.calls.day, days))

@@ -71,7 +71,8 @@ def log_bytes(log: FileRows) -> bytes:
 
 
 def _log_layout(columns: Mapping[str, str]) -> Layout:
-    return _LOG | ({"unit_type": pa.string()} if "unit_type" in columns else {})
+    typed = {"unit_type": pa.string()} if "unit_type" in columns else {}
+    return _LOG | typed | {"pressed_late": pa.bool_()}
 
 
 def log_notes(log: FileRows) -> FileNotes:
@@ -93,7 +94,8 @@ def log_notes(log: FileRows) -> FileNotes:
 
 
 def read_log(data: bytes, notes: FileNotes) -> FileRows:
-    rows = from_parquet(data, _log_layout(notes.columns), MOST_ROWS)
+    rows = from_parquet(data, _log_layout(notes.columns), MOST_ROWS, ["pressed_late"])
+    rows["pressed_late"] = rows.get("pressed_late", False)
     rows["unit_type"] = rows.get("unit_type", "")
     times = rows[_TIMES]
     clock_is_near = (rows["clock"] - rows["received"]).abs() < 86_400

@@ -1,6 +1,6 @@
 """Flat Parquet tables of a known layout, read without trusting what they say of themselves."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
@@ -35,11 +35,15 @@ def to_parquet(table: pd.DataFrame, layout: Layout) -> bytes:
     return bytes(sink.getvalue())
 
 
-def from_parquet(data: bytes, layout: Layout, most_rows: int) -> pd.DataFrame:
+def from_parquet(
+    data: bytes, layout: Layout, most_rows: int, optional: Collection[str] = ()
+) -> pd.DataFrame:
     """Raises `ValueError` unless the table has this layout, no nulls, and a believable size."""
     texts = [name for name, kind in layout.items() if kind == pa.string()]
     try:
         file = pq.ParquetFile(pa.BufferReader(data))
+        lacking = set(optional) - set(file.schema_arrow.names)
+        layout = {name: kind for name, kind in layout.items() if name not in lacking}
         if not file.schema_arrow.equals(pa.schema(layout)):
             raise ValueError("its columns are not the expected ones")
         numbers = sum(kind == pa.float64() for kind in layout.values())

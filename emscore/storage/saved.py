@@ -88,8 +88,11 @@ def as_saved(sources: Sources, imported: ImportedLog | None, study: Study | None
         file, is_log = sources.files[name], role.table == "incidents"
         if is_log and imported is None and not isinstance(file, ParsedFile):
             continue
+        log = next(logs, None) if is_log else None
+        if is_log and imported is not None and log is None:
+            continue  # Its rows are stored with those of the file that it was joined to.
         try:
-            file = role.parsed(file, listed, next(logs, None) if is_log else None)
+            file = role.parsed(file, listed, log)
         except (InputError, ValueError) as error:
             if study is None:
                 continue

@@ -10,7 +10,8 @@ from weakref import WeakKeyDictionary, WeakSet
 from emscore.assembly.study import Assembled, Sources, assemble
 from emscore.io.files import File
 from emscore.io.log.importing import ImportedLog
-from emscore.io.tables.reading import Table, read_table
+from emscore.io.log.opening import open_log
+from emscore.io.tables.reading import Table
 from emscore.model.draft import Edit
 from emscore.model.errors import InputError
 from emscore.model.plan import Conditions, Plan, Scenario
@@ -139,7 +140,7 @@ class Workspace:
         def table_of(file: File) -> Table:
             progress.checkpoint(0.1, f"Opening {file.name}")
             if file not in self.tables:
-                self.tables[file] = read_table(file)
+                self.tables[file] = open_log(file)
             progress.checkpoint(0.3, "Reading times and places")
             return self.tables[file]
 

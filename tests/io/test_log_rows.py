@@ -136,7 +136,6 @@ def test_columns_that_are_not_mapped_are_dropped():
         (lambda t: t.assign(on_scene=t["on_scene"] + pd.Timedelta("1h")), "in one time zone"),
         (lambda t: csv_file(t, date_format="%Y-%m-%d %I:%M"), "AM and PM"),
         (lambda t: t.assign(priority=["Fall", "Burn"] * 100), "alphabetical order"),
-        (lambda t: t.assign(**{"Received at studies": t["received"]}), "would fit too"),
     ],
 )
 def test_doubtful_readings_come_with_a_warning(change, warning):

@@ -38,7 +38,8 @@ _ORDER = ("summary", *_CAUSES, *_LESS_SURE, "figure", "waits")
 
 def check_model(study: Study, progress: Progress | None = None) -> ModelCheck:
     log = study.require_log()
-    if np.isfinite(observed(log, log.test_days).minutes["received"]).sum() < FEWEST_CALLS:
+    held_out = observed(log, log.test_days, late_presses=False)
+    if np.isfinite(held_out.minutes["received"]).sum() < FEWEST_CALLS:
         reason = "It records no arrivals."
         if np.isfinite(log.observed_min["received"]).any():
             reason = f"The held-out days record fewer than {FEWEST_CALLS} arrivals."

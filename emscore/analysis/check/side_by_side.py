@@ -30,7 +30,7 @@ class SideBySide:
     def __init__(self, study: Study, outcome: Outcome) -> None:
         self._study, self._log, self._outcome = study, study.require_log(), outcome
         self._held_out = np.isin(self._log.calls.day, self._log.test_days)
-        self.recorded = observed(self._log, self._log.test_days)
+        self.recorded = observed(self._log, self._log.test_days, late_presses=False)
         self.repeats = len(outcome.trial.replications)
         self._call = np.tile(np.arange(len(self.recorded.calls)), self.repeats)
         self.has_whole_minutes = in_whole_minutes(self.recorded.minutes["received"])

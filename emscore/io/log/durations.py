@@ -31,7 +31,7 @@ def holds_durations(cells: pd.Series) -> bool:
     sample = sample_of(cells)
     values, _ = _amounts(sample)
     is_varied = sample.nunique() >= min(len(sample), 4)
-    return len(sample) > 0 and is_varied and np.mean((values >= 0) & (values < 1e7)) > 0.8
+    return len(sample) > 0 and is_varied and bool(np.mean((values >= 0) & (values < 1e7)) > 0.8)
 
 
 def add_stages(times: pd.DataFrame, table: Table, columns: Mapping[str, str]) -> list[str]:

@@ -141,7 +141,7 @@ def import_log(
     fresh = list(filter(None, shaped))
     warnings = _check_named_columns(fresh, settings) if fresh else []
     parsed = _parse_files(fresh, settings, crs, timezone)
-    in_turn = (table and parsed[table] for table in shaped)
+    in_turn = (None if table is None else parsed[table] for table in shaped)
     by_file = [next(in_turn) if isinstance(each, Table) else each for each in tables]
     files = list(filter(None, by_file))
     warnings += [warning for file in files for warning in file.warnings]

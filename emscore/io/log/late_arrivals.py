@@ -28,6 +28,14 @@ def pressed_late(rows: pd.DataFrame, judged: Bools) -> Bools:
     return marked
 
 
+def likely_arrivals(incidents: pd.DataFrame) -> pd.Series:
+    """The arrivals, with the usual drive in place of one that ends in a late press."""
+    arrived, late = incidents["on_scene"], incidents["pressed_late"]
+    start = incidents["en_route"].fillna(incidents["dispatched"]).fillna(incidents["received"])
+    usual = start + (arrived - start)[~late].median()
+    return arrived.mask(late & (usual < arrived), usual)
+
+
 def late_arrival_warnings(incidents: pd.DataFrame) -> list[str]:
     response_min, late = incidents["response_min"], incidents["pressed_late"]
     if not late.any():

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from emscore.io.tables.values import plain_code
+from emscore.io.tables.values import blanked, plain_code
 from emscore.model.errors import InputError
 
 _NEMSIS = {"2305001": 1, "2305003": 2, "2305005": 3, "2305007": 4}
@@ -34,6 +34,13 @@ _WITHIN = (
     r"(?i)\b(?:p|c|code)[ -]?\d\b",
     rf"(?i)\b(?:{'|'.join((*_SCALES[0], *_DETERMINANTS))})\b",
 )
+
+
+def priority_codes(cells: pd.Series, listed: Sequence[Sequence[str]] | None) -> pd.Series:
+    """Whole cells where the planner has listed such, and otherwise any code within them."""
+    cells, named = blanked(cells), {plain_code(code) for codes in listed or [] for code in codes}
+    is_listed = named and any(plain_code(cell) in named for cell in cells.unique())
+    return cells if is_listed else codes_within(cells)
 
 
 def codes_within(cells: pd.Series, *, plainly: bool = False) -> pd.Series:

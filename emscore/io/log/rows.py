@@ -10,7 +10,7 @@ from emscore.io.log.choice.times import time_faults
 from emscore.io.log.durations import add_stages
 from emscore.io.log.fields import STAGES
 from emscore.io.log.late_arrivals import pressed_late
-from emscore.io.log.priorities import codes_within
+from emscore.io.log.priorities import priority_codes
 from emscore.io.log.unit_types import unit_type_warnings
 from emscore.io.positions import read_positions
 from emscore.io.questions import Question
@@ -47,12 +47,7 @@ def parse_rows(
     rows = pd.DataFrame({"file": table.name, "row": cells.index}, index=cells.index)
     for field in _TEXT_FIELDS:
         rows[field] = blanked(cells[columns[field]]) if field in columns else ""
-    if (
-        not rows["priority"]
-        .isin([code for each in settings.priorities or [] for code in each])
-        .any()
-    ):
-        rows["priority"] = codes_within(rows["priority"])
+    rows["priority"] = priority_codes(rows["priority"], settings.priorities)
     for field in ("scene_min", "handover_min"):
         rows[field] = minutes(cells[columns[field]]) if field in columns else np.nan
     given = "transported" in columns

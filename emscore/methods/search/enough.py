@@ -168,7 +168,7 @@ def _flattery(study: Study, harm: Harm) -> dict[Standard, _Gap]:
         return {}
     whole, gaps = study.whole or study, {}
     log = whole.require_log()
-    recorded = Metrics(whole, observed(log, log.training_days))
+    recorded = Metrics(whole, observed(log, log.training_days, late_presses=False))
     for each in study.standards:
         real = recorded.achieved(each).estimate
         if real.low is None or real.high is None:

@@ -60,6 +60,9 @@ def _observed(imported: ImportedLog) -> None:
         "Median": figures["median_min"].map(minutes_text),
         "90th percentile": figures["p90_min"].map(minutes_text),
     }
+    if (trusted := imported.observed_without_late_presses) is not None:
+        table["Median without late presses"] = trusted["median_min"].map(minutes_text)
+        table["90th without them"] = trusted["p90_min"].map(minutes_text)
     text_table(pd.DataFrame(table))
     missing = int((figures["incidents"] - figures["arrivals"]).sum())
     st.caption(f"Left out: {counted(missing, 'incident')} with no recorded arrival.")

@@ -121,7 +121,9 @@ def edit_standards(workspace: Workspace) -> None:
     standards = study.standards
     if name in PRESETS:
         priorities = [] if study.log is None else np.unique(study.log.calls.priority).tolist()
-        preset = PRESETS[name].for_priorities(priorities).for_types(study.unit_types)
+        imported = workspace.assembled.imported if workspace.assembled else None
+        preset = PRESETS[name].for_codes(imported.priorities if imported else {})
+        preset = preset.for_priorities(priorities).for_types(study.unit_types)
         standards = preset.standards
         st.info(markdown_text(f"{preset.note} Edit the rows as you need, and save them."))
     stops = {None: "First unit that can transport", ANY_TYPE: "First unit of any type"}

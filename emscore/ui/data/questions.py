@@ -2,9 +2,10 @@
 
 import streamlit as st
 
+from emscore.io.log.levels import priorities_seem_reversed
 from emscore.io.log.mappings import SavedMapping, forget_mapping, mapping_for, save_mapping
-from emscore.io.log.misreads import priorities_seem_reversed, unit_type_column
 from emscore.io.log.priorities import priority_groups
+from emscore.io.log.unit_types import unit_type_column
 from emscore.io.questions import AmbiguityError, Changes, Question
 from emscore.io.tables.reading import Table
 from emscore.ui.widgets.frame import errors_shown
@@ -25,7 +26,8 @@ def show_questions(workspace: Workspace) -> bool:
         if workspace.assembled:
             st.caption("Until you answer, the other pages use the data as it was before.")
     elif error is None and tables:
-        _ask_unit_types(workspace, tables[0])
+        _ask_about_columns(workspace)
+        _ask_unit_types(workspace, next(filter(unit_type_column, tables), tables[0]))
         _ask_priority_order(workspace)
         if not is_offering:
             _offer_to_save(workspace, tables[-1])
@@ -75,10 +77,20 @@ def _ask(workspace: Workspace, question: Question) -> None:
                 submitted = st.form_submit_button("Use this", type="primary")
             if submitted and typed.strip():
                 _answer(workspace, {setting: typed.strip()})
-        with _row():
+        with st.container(horizontal=True):
             for number, (label, changes) in enumerate(question.answers.items()):
-                if st.button(markdown_text(label), key=f"answer-{number}"):
-                    _answer(workspace, changes)
+                with st.container(width="content"):
+                    if st.button(markdown_text(label), key=f"answer-{number}"):
+                        _answer(workspace, changes)
+                    if label in question.examples:
+                        st.dataframe(question.examples[label], hide_index=True, width="content")
+
+
+def _ask_about_columns(workspace: Workspace) -> None:
+    """One at a time, since an answer may settle the next."""
+    if (imported := workspace.assembled and workspace.assembled.imported) and imported.questions:
+        _ask(workspace, imported.questions[0])
+        st.caption("Until you answer, the log is read the first way.")
 
 
 def _offer_mapping(workspace: Workspace, table: Table) -> bool:

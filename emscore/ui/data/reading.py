@@ -1,21 +1,23 @@
 """How the log is read: its columns, row filter, priorities and dates."""
 
-from collections.abc import Mapping
-from functools import cache
+from collections.abc import Callable, Mapping
+from functools import cache, partial
 from typing import Any
 from zoneinfo import available_timezones
 
 import pandas as pd
 import streamlit as st
 
-from emscore.io.log.priorities import guess_priorities, listed_priorities
-from emscore.io.log.table import log_table
+from emscore.io.log.choice.columns import choose_columns
+from emscore.io.log.fields import FIELD_LABELS
+from emscore.io.log.priorities import guess_priorities, listed_priorities, priority_codes
+from emscore.io.log.shapes.tables import log_tables
 from emscore.io.parsed import ParsedFile
-from emscore.io.questions import AmbiguityError
 from emscore.io.settings import IncidentSettings
-from emscore.io.tables.columns import FIELD_LABELS, find_header, incident_columns
+from emscore.io.tables.columns import find_header
 from emscore.io.tables.reading import Table
 from emscore.io.tables.values import blanked, plain_code
+from emscore.model.errors import InputError
 from emscore.model.limits import MOST_PRIORITIES
 from emscore.ui.data.questions import offer_to_forget, opened_logs
 from emscore.ui.widgets.text import markdown_text
@@ -31,7 +33,7 @@ def show_reading(workspace: Workspace) -> None:
         st.write("Upload an incident log first.")
         return
     uploads = opened_logs(workspace)
-    tables = [_chosen_sheets(table, incidents) for table in uploads]
+    tables, guessed = _as_read(workspace, uploads, incidents)
     key, stored_codes = f"{id(workspace)}-{workspace.edits}", _settled_logs(workspace, incidents)
     if not tables and stored_codes is not None:
         _reorder(workspace, incidents, stored_codes, key)
@@ -39,7 +41,6 @@ def show_reading(workspace: Workspace) -> None:
     if not tables:
         st.write("No log file could be opened.")
         return
-    guessed, _ = incident_columns(tables[0], incidents.columns)
     chosen = _columns(tables, guessed, key)
     corrected = {
         field: header for field, header in chosen.items() if header != guessed.get(field, "")
@@ -50,7 +51,8 @@ def show_reading(workspace: Workspace) -> None:
         options = _dates_and_places(workspace, incidents, key)
         sheet = _sheet(uploads, incidents.sheet, key)
     with right:
-        codes = [code for code in _values(tables, chosen["priority"]) if code]
+        within = partial(priority_codes, listed=incidents.priorities)
+        codes = [code for code in _values(tables, chosen["priority"], within) if code]
         codes = list(dict.fromkeys([*codes, *(stored_codes or [])]))
         listed = None if "priority" in corrected else incidents.priorities
         priorities = _priorities(codes, listed, f"{key}-{chosen['priority']}")
@@ -69,11 +71,21 @@ def show_reading(workspace: Workspace) -> None:
         st.rerun()
 
 
-def _chosen_sheets(table: Table, incidents: IncidentSettings) -> Table:
-    try:
-        return log_table(table, incidents)
-    except AmbiguityError:  # The page is asking which; until then, the largest.
-        return table
+def _as_read(
+    workspace: Workspace, uploads: list[Table], incidents: IncidentSettings
+) -> tuple[list[Table], Mapping[str, str]]:
+    """The tables that are read as logs, and the columns of the first. Kept until the next edit."""
+    crs, kept = workspace.sources.settings.crs, st.session_state.get("log as read")
+    if not uploads:
+        return [], {}
+    if kept is None or kept[0] != (uploads, incidents, crs):
+        try:
+            tables = list(filter(None, log_tables(uploads, incidents, crs)))
+        except InputError:  # The page says what is wrong; until it is mended, the files as given.
+            tables = uploads
+        columns = choose_columns(tables[0], incidents, crs).columns
+        kept = st.session_state["log as read"] = ((uploads, incidents, crs), tables, columns)
+    return kept[1], kept[2]
 
 
 def _sheet(uploads: list[Table], chosen: str | None, key: str) -> str | None:
@@ -138,12 +150,14 @@ def _columns(tables: list[Table], guessed: Mapping[str, str], key: str) -> dict[
     return chosen
 
 
-def _values(tables: list[Table], header: str) -> list[str]:
+def _values(
+    tables: list[Table], header: str, read: Callable[[pd.Series], pd.Series] = blanked
+) -> list[str]:
     """A column's values, the commonest first."""
     columns = [
         table.cells[found] for table in tables if header and (found := find_header(table, header))
     ]
-    return list(blanked(pd.concat(columns)).value_counts().index) if columns else []
+    return list(read(pd.concat(columns, ignore_index=True)).value_counts().index) if columns else []
 
 
 def _row_filter(tables: list[Table], incidents: IncidentSettings, key: str) -> dict[str, list[str]]:
@@ -180,8 +194,7 @@ def _priorities(
     if len(codes) > MOST_PRIORITIES:
         st.caption(
             f"The priority column has {len(codes):,} different codes. From 1 to {MOST_PRIORITIES} "
-            "can "
-            "be ordered here."
+            "can be ordered here."
         )
         return listed
     start = listed_priorities(listed, codes) if listed else guess_priorities(codes)

@@ -29,18 +29,18 @@ _ROUNDED, _UNKNOWN_GRID = 10, 20
 _FEWEST_CALLS, _WIDEST_REGION_KM, _SAME_PLACE_KM = 30, 1000, 0.25
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class _Located(Reading):
-    pairs: Floats = None  # type: ignore[assignment]
+    pairs: Floats
     """In degrees, or else on a grid that is not known."""
-    is_rounded: bool = False
+    is_rounded: bool
 
 
 def choose_position(choice: Choice, crs: str | None) -> None:
     """One form places the calls. Others that agree with it fill its gaps."""
     readings = [_located(choice, columns, rank, crs) for columns, rank in _named(choice)]
     if given := [each for each in readings if each.columns.keys() & choice.given.keys()]:
-        best: Reading = given[0]
+        best = given[0]
     else:
         if not any(np.isfinite(each.pairs).any() and not each.faults for each in readings):
             unnamed = (_located(choice, columns, UNNAMED, crs) for columns in _unnamed(choice))
@@ -128,7 +128,9 @@ def _located(choice: Choice, columns: Mapping[str, str], rank: int, crs: str | N
             faults.append(f"{label} cannot be placed on the Earth")
         rank += _UNKNOWN_GRID
     faults += _region_faults(pairs, label)
-    return _Located(columns, rank + _ROUNDED * is_rounded, faults, pairs, is_rounded)
+    return _Located(
+        columns, rank + _ROUNDED * is_rounded, faults, pairs=pairs, is_rounded=is_rounded
+    )
 
 
 def _region_faults(pairs: Floats, label: str) -> list[str]:
@@ -154,9 +156,8 @@ def _is_rounded(pairs: Floats) -> bool:
     )
 
 
-def _are_apart(first: Reading, second: Reading) -> bool:
+def _are_apart(first: _Located, second: _Located) -> bool:
     """Whether two forms put one call in two places, or their calls in two regions."""
-    assert isinstance(first, _Located) and isinstance(second, _Located)
     if is_grid(first.pairs) and not is_grid(second.pairs):
         first, second = second, first
     both = np.isfinite(first.pairs[:, 0] + second.pairs[:, 0])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import pandas as pd
 
@@ -28,6 +29,9 @@ class Reading:
         return " and ".join(repr(header) for header in self.columns.values() if header)
 
 
+Tried = TypeVar("Tried", bound=Reading)
+
+
 @dataclass(eq=False)
 class Choice:
     """A log's columns as far as they are chosen."""
@@ -51,8 +55,8 @@ class Choice:
         self.warnings.append(f"{self.sample.whole.name}: {text}")
 
     def take(
-        self, meaning: str, readings: Sequence[Reading], differ: Callable[[Reading, Reading], bool]
-    ) -> Reading:
+        self, meaning: str, readings: Sequence[Tried], differ: Callable[[Tried, Tried], bool]
+    ) -> Tried:
         """Take the reading with the fewest faults, and among those the best named.
 
         Any that is as good, or better named, and gives another answer is put to the planner.
@@ -71,7 +75,8 @@ class Choice:
         taken = f"{best.label or 'No column'} was taken as {meaning}"
         if by_name is not best and by_name.label:
             fault = next(each for each in by_name.faults if each not in best.faults)
-            self.warn(f"{fault}, so {by_name.label} was not used. {taken}. {fix}")
+            unused = "it" if fault.startswith(by_name.label) else by_name.label
+            self.warn(f"{fault}, so {unused} was not used. {taken}. {fix}")
             rivals.append(by_name)
         elif rivals:
             others = " or ".join(each.label for each in rivals[:_MOST_ANSWERS])
