@@ -11,7 +11,11 @@ from emscore.ui.widgets.navigation import link
 from emscore.ui.widgets.text import markdown_text
 from emscore.ui.widgets.waiting import derived
 from emscore.wording import colours
-from emscore.wording.figures import standards_sentence, weakest_district_sentence
+from emscore.wording.figures import (
+    late_press_remarks,
+    standards_sentence,
+    weakest_district_sentence,
+)
 
 with page("overview") as workspace:
     study = workspace.study
@@ -22,7 +26,7 @@ with page("overview") as workspace:
 
     today = derived(workspace, "today", "Simulating", lambda _: outlook(study).today)
     figures.lead(standards_sentence(today), today)
-    figures.standard_cards(today, [""] * len(study.standards))
+    figures.standard_cards(today, late_press_remarks(study))
     figures.caveats(workspace, [today], reassure=True)
 
     changes = st.container()

@@ -38,6 +38,13 @@ class Outlook:
         metrics = Metrics(self.study, observed(log, log.days))
         return metrics if np.isfinite(metrics.minutes).sum() >= _FEWEST_ARRIVALS else None
 
+    @cached_property
+    def observed_without_late_presses(self) -> Metrics | None:
+        log = self.study.require_log()
+        if self.observed is None or log.with_late_presses is None:
+            return None
+        return Metrics(self.study, observed(log, log.days, late_presses=False))
+
     @property
     def today(self) -> Simulation:
         """As observed, even where a default plan stands in for the real one."""

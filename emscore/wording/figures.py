@@ -9,12 +9,14 @@ import numpy as np
 from emscore.analysis.comparison import Difference, two_digits
 from emscore.analysis.intervals import Estimate
 from emscore.analysis.metrics import NO_DISTRICT, StandardResult
+from emscore.analysis.outlook import outlook
 from emscore.analysis.results import Simulation, outcome_of, stated_of
 from emscore.analysis.workload import whole_fleet
 from emscore.methods.method import Solution
 from emscore.model.arrays import Bools
 from emscore.model.errors import counted
 from emscore.model.log import Log
+from emscore.model.study import Study
 from emscore.model.unit import clock_text
 from emscore.wording.plans import (
     unit_hours,
@@ -52,6 +54,17 @@ def estimate_text(estimate: Estimate, text: Callable[[float], str]) -> str:
 
 def achieved_text(result: StandardResult) -> Callable[[float], str]:
     return minutes_text if result.standard.statistic == "mean" else share_text
+
+
+def late_press_remarks(study: Study) -> list[str]:
+    """By standard; empty unless some arrivals were recorded only on leaving the scene."""
+    if (metrics := outlook(study).observed_without_late_presses) is None:
+        return [""] * len(study.standards)
+    return [
+        f"{achieved_text(each)(each.achieved.value)} without the arrivals that crews recorded "
+        "only as they left"
+        for each in metrics.standards
+    ]
 
 
 def figure_rows(result: Simulation) -> dict[str, str]:

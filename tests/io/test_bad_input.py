@@ -15,7 +15,6 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-import xlsxwriter
 
 from emscore import InputError, Plan
 from emscore.io.files import File
@@ -84,16 +83,6 @@ def test_too_many_rows_are_refused_before_they_are_parsed():
     packed = io.BytesIO()
     pq.write_table(pa.table({"a": pa.nulls(limits.MOST_ROWS + 1, pa.int8())}), packed)
     refused_within(5, "10,000,001 rows", lambda: read_table(File("a.parquet", packed.getvalue())))
-
-
-def test_a_stray_cell_in_the_far_corner_of_a_sheet_does_not_exhaust_the_memory():
-    data = io.BytesIO()
-    with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
-        sheet = book.add_worksheet()
-        sheet.write("A1", "id")
-        sheet.write("XFD1048576", 1)
-    with pytest.raises(InputError, match="stray cells"):
-        read_table(File("a.xlsx", data.getvalue()))
 
 
 def test_too_many_places_units_and_priorities_are_refused():

@@ -44,7 +44,9 @@ class Stamps:
         second = np.nan_to_num(self.second[np.isfinite(self.day)])
         if not second.any():
             return len(second) > 2
-        usual = np.isin(second - np.median(second), (-3600, -1800, 0, 1800, 3600))
+        usual = np.isin(
+            (second - np.quantile(second, 0.5, method="lower") + 3600) % DAY_S, (0, 3600, 7200)
+        )
         return len(second) >= _DATES_BEYOND_CHANCE and (usual & (second % 900 == 0)).mean() > 0.95
 
 

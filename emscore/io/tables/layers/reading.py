@@ -14,7 +14,13 @@ from emscore.io.files import File
 from emscore.io.positions import coordinate_system, unknown_grid
 from emscore.io.tables.archives import decompressed, is_zip, member_names, members, suffix_of
 from emscore.io.tables.layers.esri import read_esri_json
-from emscore.io.tables.layers.features import Features, choose_layer, unreadable
+from emscore.io.tables.layers.features import (
+    Features,
+    attributes_of,
+    check_count,
+    choose_layer,
+    unreadable,
+)
 from emscore.io.tables.layers.geojson import read_geojson
 from emscore.io.tables.layers.gis import SQLITE_MARK, read_geopackage, read_shapefile
 from emscore.io.tables.layers.graphml import read_graphml
@@ -49,14 +55,15 @@ def read_layer(file: File, crs: str | None, role: str) -> tuple[Table, gpd.GeoSe
     """The attributes, and the geometries in degrees. `role` picks among a file's layers.
 
     A feature with no geometry has an empty one. So have all those of a reply with attributes only,
-    whose positions may then be in its columns.
+    whose positions may then be in its columns. The calls of a log may stay on a grid that the file
+    does not name, with no `crs` on their geometries.
     """
     try:
         with warnings.catch_warnings():
             # GDAL remarks on the extension of a file that it is given in memory.
             warnings.simplefilter("ignore", RuntimeWarning)
             features = _features(file, role)
-            shapes = _in_degrees(features, crs, file.name, strays_allowed=role == "call")
+            shapes = _in_degrees(features, crs, file.name, is_log=role == "call")
             if features.attributes.empty and shapes.is_empty.all():
                 raise InputError(f"{file.name} holds no features with a position. Export it again.")
             table = table_from_frame(file.name, features.attributes)
@@ -93,17 +100,18 @@ def _from_text(file: File, role: str) -> Features:
         return read_graphml(file)
     if head.startswith("<") and re.search(r"<(\w+:)?(kml|Document|Folder)\b", head):
         return read_kml(file, role)
-    if not head.startswith("{"):
+    if not head.startswith(("{", "[")):
         raise unreadable(file)
     document = file.json()
+    if isinstance(document, list):  # Plain records, as open-data portals give them.
+        check_count(file, len(document))
+        return Features(attributes_of(file, document), [None] * len(document), None)
     if document.get("type") in ("Feature", "FeatureCollection"):
         return read_geojson(file, document)
     return read_esri_json(file, document, role)
 
 
-def _in_degrees(
-    features: Features, crs: str | None, name: str, strays_allowed: bool
-) -> gpd.GeoSeries:
+def _in_degrees(features: Features, crs: str | None, name: str, is_log: bool) -> gpd.GeoSeries:
     shapes = gpd.GeoSeries(shapely.force_2d(features.shapes), crs=features.crs)
     # A position that is not known is also written as NaN, or as the largest number there is.
     shapes[~(shapes.bounds.abs() < 1e12).all(axis=1)] = shapely.Point()
@@ -112,6 +120,8 @@ def _in_degrees(
         # A grid's files, too, may have most of their positions at 0, 0.
         sizes = shapes.bounds.abs().max(axis=1)
         if sizes[sizes > 1].median() > 360:
+            if is_log:
+                return shapes.set_crs(None, allow_override=True)
             if crs is None or not coordinate_system(crs).is_projected:
                 raise unknown_grid(
                     f"{name} has grid coordinates, and no .prj file or other name for their "
@@ -122,7 +132,7 @@ def _in_degrees(
             shapes = shapes.set_crs("EPSG:4326")
     shapes = shapes.to_crs("EPSG:4326")
     stray = (shapes.bounds.abs() > [360, 90, 360, 90]).any(axis=1)
-    if stray.sum() > strays_allowed * (~shapes.is_empty).sum() / 2:
+    if stray.sum() > is_log * (~shapes.is_empty).sum() / 2:
         raise InputError(
             f"{name} has positions that are not on the Earth. Are its latitudes and longitudes "
             "swapped? Export it again in WGS 84 (EPSG:4326)."
