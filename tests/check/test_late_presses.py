@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import emscore
+from emscore.analysis.check import check_model
 from emscore.analysis.outlook import outlook
 from tests.files import incidents, read_log
 
@@ -32,7 +33,7 @@ def test_the_model_is_that_of_the_true_log_and_both_figures_are_given(
         return emscore.simulate(each, replay=True).on_time.value
 
     assert simulated(study) == pytest.approx(simulated(true), abs=0.015)
-    assert emscore.check_model(study).grade == "good"
+    assert check_model(study).grade == "good"
     truth = np.nanmean(outlook(true).observed.on_time)
     assert np.nanmean(outlook(study).observed.on_time) < truth - 0.08
     without = outlook(study).observed_without_late_presses

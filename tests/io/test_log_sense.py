@@ -42,7 +42,7 @@ def test_a_well_named_column_that_makes_no_sense_is_not_the_time_of_the_call(lur
     log = read_log(BARE.rename(columns={"received": "Created"}).assign(**lure))
 
     np.testing.assert_allclose(log.incidents["response_min"], RESPONSE_MIN)
-    assert fault in told(log) or not log.warnings
+    assert fault in told(log)
 
 
 def test_of_two_close_readings_the_planner_is_asked_with_rows_under_each():
@@ -83,6 +83,16 @@ def test_dates_that_are_local_midnights_in_utc(zone):
     assert list(days) == list(calls["received"].dt.date)
 
 
+def test_a_midnight_in_utc_that_does_not_say_so_is_still_only_a_date():
+    calls, table = midnights_in_utc("Europe/Paris", "2024-03-25")
+    table["Call Date"] = table["Call Date"].dt.tz_localize(None)
+    assert "as if the real one is missing" in told(read_log(table))
+
+    log = read_log(table.assign(**{"Call Time": calls["received"].dt.time}))
+
+    assert list(pd.to_datetime(log.incidents["clock"], unit="s")) == list(calls["received"])
+
+
 @pytest.mark.parametrize("names", [("OSGR_E", "OSGR_N"), ("A", "B")])
 def test_counts_are_not_positions(names):
     grid = pyproj.Transformer.from_crs(4326, 27700).transform(CALLS["lat"], CALLS["lon"])
@@ -104,6 +114,7 @@ def test_a_few_points_again_and_again_are_not_where_the_calls_are():
     log = read_log(table)
 
     np.testing.assert_allclose(log.incidents[["lat", "lon"]], CALLS[["lat", "lon"]])
+    assert "only 6 points" in told(read_log(table.drop(columns=["Lat B", "Lon B"])))
 
 
 def test_two_positions_that_disagree_are_asked_about_and_never_mixed():
@@ -205,11 +216,22 @@ def test_a_priority_inside_a_text(text):
             "Non-Emergent",
         ],
         ["C1", "C2", "C3"],
+        ["2223001", "2223005"],
     ],
     ids=lambda codes: codes[0],
 )
 def test_dutch_codes_and_response_modes_come_in_order_of_urgency(ordered):
     assert guess_priorities(sorted(ordered)) == {code: n for n, code in enumerate(ordered, 1)}
+
+
+def test_codes_that_share_a_word_stay_apart():
+    log = read_log(BARE.assign(Priority=["Red 1", "Red 2", "Green 1", "Green 2"] * 50))
+    assert len(set(log.priorities.values())) == 4
+
+
+def test_a_number_beside_the_word_response_is_no_duration():
+    log = read_log(BARE.drop(columns="on_scene").assign(**{"Response Plan": CALLS.index % 25}))
+    assert log.incidents["response_min"].isna().all()
 
 
 def test_the_dutch_preset_follows_the_codes():

@@ -168,7 +168,7 @@ CHECKS |= {
     "out-is-the-log": refusal("calls.csv", kept="calls.csv"),
     "out-is-the-bases": refusal("bases.csv", kept="bases.csv"),
     "two-outputs-one-name": refusal("a.csv"),
-    "very-many-days": refusal(r"\d days"),
+    "very-many-days": refusal(r"between 1 and \d"),
 }
 
 
@@ -212,7 +212,7 @@ def stays_private(run):
 
 @right_answer("out-named-xlsx")
 def is_a_workbook(run):
-    assert len(pd.read_excel("clean.xlsx")) == 150
+    assert len(pd.read_excel("clean.xlsx", engine="openpyxl")) == 150
 
 
 @right_answer("windows-output-base-names")

@@ -8,7 +8,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-_ID = r"(id|no|nr|num|number|nummer|numero|ref|reference|key)"
+_ID = r"(id|no|nr|nbr|num|number|nummer|numero|ref|reference|key)"
 _GRID = r"\b(osgr|osgb\w*|os|bng|ngr|grid|utm|coord)"
 _LANGUAGES_RECEIVED = r"notruf\w*|\w*eingang|melding\w*|appel|llamada|chiamata"
 
@@ -53,7 +53,8 @@ TIME_WORDS = {
         r"(left|leave|leaving|dep|depart\w*) ?(the |from )?scene|scene (left|leave|depart)",
         r"\bto ?(hosp|dest)|\btransport\w*|\b(trans|trnsp|convey\w*|loaded)\b",
         *_without(
-            r"station|base|hosp\w*|dest\w*|caserne", [r"\b(depart\w*|abfahrt|vertrek patient)"]
+            r"station|base|hosp\w*|dest\w*|caserne",
+            [r"\b(depart\w*|abfahrt|vertrek patient|left$)"],
         ),
     ],
     "cleared": [
@@ -82,7 +83,7 @@ TIME_WORDS = {
         *_without(
             r"ack\w*|dispatch notified|receiv\w*",
             [
-                r"\b(dispatch|disp|dsp|assign\w*|allocat\w*|alerted|notified|paged|toned"
+                r"\b(dispatch|disp|dsp|assign\w*|allocat\w*|mobili[sz]ed|alerted|notified|paged|toned"
                 r"|alarmier\w*|alarmering|opdracht|despacho)\b"
             ],
         ),
@@ -104,6 +105,8 @@ TIME_WORDS = {
         [r"\b(call|incident|receiv\w*|alarm|joined)\b", r"\b(date|dt|day|fecha|data)\b|datum"],
     ),
 }
+_RESPONSE = r"(response|resp|attendance) (in )?(time|tm|duration|interval|delay|s|sec\w*|min\w*)\b"
+_ARRIVAL = r"(arriv\w*|(on ?)?scene)"
 DURATION_WORDS = {
     "handling_time": [r"\b(handling|processing)\b|\bdispatch (response|delay|interval)\b"],
     "turnout_time": [r"\b(turn ?out|chute|reaction|mobili[sz]ation)\b|uitruktijd|ausruckezeit"],
@@ -115,8 +118,9 @@ DURATION_WORDS = {
         r"second (pump|unit|vehicle|appliance)|2nd|target|standard|goal|threshold|limit|mode"
         r"|number|no|id|code|type|count|valid|level|area|zone|priority|category",
         [
-            r"\b(response|resp|attendance|rt)\b|\b(to|until) (first )?(arriv\w*|on ?scene|scene)"
-            r"|responstijd|hilfsfrist|reaktionszeit|delai|respuesta"
+            rf"(total|overall|incident|call) ?{_RESPONSE}|\bcall to (first )?{_ARRIVAL}",
+            rf"{_RESPONSE}|\b(to|until) (first )?{_ARRIVAL}|^(response|attendance|rt)$"
+            r"|responstijd|hilfsfrist|reaktionszeit|delai|respuesta",
         ],
     ),
 }

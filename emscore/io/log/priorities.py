@@ -10,8 +10,8 @@ from emscore.io.tables.values import blanked, plain_code
 from emscore.model.errors import InputError
 
 _NEMSIS = {"2305001": 1, "2305003": 2, "2305005": 3, "2305007": 4}
-# Response modes: emergent, upgraded to emergent, downgraded from it, and not emergent.
-_NEMSIS |= {"2223001": 1, "2223007": 2, "2223003": 3, "2223005": 4}
+# Response modes run from emergent (01) to non-emergent (05); upgraded to emergent (07) is second.
+_NEMSIS |= {"2223007": 2223002}
 _DUTCH = r"a[012]|[bc][12]?"
 _DETERMINANTS = ("echo", "delta", "charlie", "bravo", "alpha", "omega")
 _SCALES = (
@@ -25,14 +25,14 @@ _SCALES = (
         *("cold", "routine", "scheduled"),
     ),
 )
-_STATED = r"(?i)\b(?:priority|prio|pri|category|cat)[ .:#_-]{0,2}\d\b"
 # The ways in which a longer text holds a code; only the first is beyond doubt.
 _WITHIN = (
-    _STATED,
+    r"(?i)\b(priority|prio|pri|category|cat)[ .:#_-]{0,2}\d\b",
     r"(?i)\b\d\d?[- ]?[edcbao][- ]?\d\d?[a-z]?\b",
-    r"\b(?:A[012]|[BC][12]|B)\b",
-    r"(?i)\b(?:p|c|code)[ -]?\d\b",
-    rf"(?i)\b(?:{'|'.join((*_SCALES[0], *_DETERMINANTS))})\b",
+    r"^\d\b",
+    r"\b(A[012]|[BC][12]|B)\b",
+    r"(?i)\b(p|c|code)[ -]?\d\b",
+    rf"(?i)\b({'|'.join((*_SCALES[0], *_DETERMINANTS))})\b(?!\W*\d)",
 )
 
 
@@ -45,21 +45,19 @@ def priority_codes(cells: pd.Series, listed: Sequence[Sequence[str]] | None) -> 
 
 def codes_within(cells: pd.Series, *, plainly: bool = False) -> pd.Series:
     """'Priority 2' for 'Chest pain (Priority 2)', if most cells hold a code among other words."""
-    place, distinct = pd.factorize(cells)
-    texts, counts = pd.Series(distinct, dtype="str"), np.bincount(place)
-    filled, best = counts[texts != ""].sum(), None
-    most = 0.6 * filled
-    for pattern in _WITHIN[: 1 if plainly else None]:
-        if (found := counts[texts.str.contains(pattern)].sum()) > most:
-            most, best = found, pattern
-    if best is None:
-        return cells
-    codes = texts.str.extract(f"({best.removeprefix('(?i)')})", re.I * best.startswith("(?i)"))[0]
-    codes = codes.fillna("")
+    place, texts = pd.factorize(cells)
+    counts = np.bincount(place)
+    ways = [
+        np.array([found[0] if (found := re.search(pattern, text)) else "" for text in texts])
+        for pattern in _WITHIN[: 1 if plainly else None]
+    ]
+    codes = max(ways, key=lambda each: counts[each != ""].sum())
+    found = codes[codes != ""]
     # One text for each code is a label, which the planner knows it by.
-    if codes[codes != ""].is_unique and not plainly:
+    are_labels = len(set(found)) == len(found) and not plainly
+    if are_labels or counts[codes != ""].sum() <= 0.6 * counts[texts != ""].sum():
         return cells
-    return pd.Series(codes.array.take(place), cells.index)
+    return pd.Series(pd.array(codes, dtype="str").take(place), cells.index)
 
 
 def listed_priorities(groups: Sequence[Sequence[str]], codes: Iterable[str]) -> dict[str, int]:
@@ -113,7 +111,8 @@ def _plain(code: str) -> str:
     plain = re.sub(r"(?<=[a-z])[-_](?=[a-z])", " ", plain_code(code))
     plain = re.sub(r"^([abc])[ -](\d)$", r"\1\2", plain)
     # A remark may follow, as in 'Emergent (Immediate Response)'.
-    return re.sub(r" (\(.*\)|- .*)$", "", plain)
+    stem = re.sub(r" (\(\D*\)|- \D*)$", "", plain)
+    return stem if any(stem in scale for scale in _SCALES) else plain
 
 
 def _number(code: str) -> int | None:

@@ -70,7 +70,7 @@ def looks_like(cells: pd.Series) -> str:
         return "other"
     if not (dated | timed).any():
         return "blank"
-    if stamps.are_dates:
+    if stamps.are_dates and (not np.nan_to_num(stamps.second).any() or 0 in stamps.offset_s):
         return "date"
     shares = {"stamp": dated & timed, "date": dated & ~timed, "clock": timed & ~dated}
     return max(shares, key=lambda kind: shares[kind].mean())

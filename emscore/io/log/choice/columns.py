@@ -11,10 +11,9 @@ from emscore.io.log.choice.positions import choose_position
 from emscore.io.log.choice.priority import choose_priority
 from emscore.io.log.choice.readings import UNNAMED, Choice, Reading
 from emscore.io.log.choice.sample import Sample
-from emscore.io.log.choice.times import ask_for_arrival, choose_times, is_duration
-from emscore.io.log.durations import add_stages, holds_durations
+from emscore.io.log.choice.times import ask_for_arrival, choose_durations, choose_times, is_duration
 from emscore.io.log.fields import FIELD_LABELS, STAGES
-from emscore.io.log.headers import DURATION_WORDS, INCIDENT_WORDS
+from emscore.io.log.headers import INCIDENT_WORDS
 from emscore.io.positions import read_positions
 from emscore.io.questions import AmbiguityError
 from emscore.io.settings import IncidentSettings
@@ -38,11 +37,10 @@ def choose_columns(table: Table, settings: IncidentSettings, crs: str | None) ->
     choice = choose_by_headers(table, settings)
     sample = choice.sample
     choose_times(choice)
-    _choose_durations(choice)
+    choose_durations(choice)
     choose_position(choice, crs)
 
     rows = sample.times(choice.columns)
-    add_stages(rows, sample.table, choice.columns)
     rows[["lat", "lon"]] = np.nan
     with suppress(InputError):  # Reading the rows will say what is wrong.
         rows[["lat", "lon"]] = read_positions(sample.table, choice.columns, crs).lat_lon
@@ -87,14 +85,6 @@ def _value_tests(sample: Sample) -> dict[str, ValueTest]:
         "date": lambda cells: sample.kind(cells.name) in ("date", "stamp"),
         "transported": lambda cells: share_of(cells, lambda some: np.isfinite(answers(some))) > 0.5,
     }
-
-
-def _choose_durations(choice: Choice) -> None:
-    """They matter only in a log with no time of arrival."""
-    if "on_scene" not in choice.columns and "on_scene" not in choice.given:
-        tests = dict.fromkeys(DURATION_WORDS, holds_durations)
-        settled = {**choice.given, **choice.columns}
-        choice.set(match_columns(choice.sample.whole, DURATION_WORDS, settled, tests=tests))
 
 
 def is_whole_log(columns: Mapping[str, str]) -> bool:

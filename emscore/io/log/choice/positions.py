@@ -47,6 +47,7 @@ def choose_position(choice: Choice, crs: str | None) -> None:
             readings += [each for each in unnamed if not each.faults]
         if not readings:
             return
+        readings = [_beside_rivals(each, readings) for each in readings]
         best = choice.take("the position of the call", readings, _are_apart)
     choice.set(dict.fromkeys(set(_FIELDS) - choice.given.keys(), "") | dict(best.columns))
     others = [each for each in readings if each is not best and each.rank < UNNAMED]
@@ -142,9 +143,21 @@ def _region_faults(pairs: Floats, label: str) -> list[str]:
         is_whole = len(placed) > 5 and (placed % 1 == 0).all()
         if is_whole or np.median(kilometres(placed, centre)) > _WIDEST_REGION_KM:
             return [f"the positions in {label} do not form a region"]
-    if len(placed) >= _FEWEST_CALLS and len(np.unique(placed, axis=0)) < len(placed) ** 0.5:
-        return [f"{label} give the same few points again and again, as stations would"]
     return []
+
+
+def _beside_rivals(reading: _Located, readings: list[_Located]) -> _Located:
+    """Of two forms that disagree, the one with far fewer points is of stations or hospitals."""
+
+    def variety(each: _Located) -> float:
+        placed = each.pairs[np.isfinite(each.pairs[:, 0])]
+        return len(np.unique(placed, axis=0)) / max(len(placed), 1)
+
+    rivals = (each for each in readings if not each.faults and _are_apart(reading, each))
+    if any(variety(each) > 2 * variety(reading) for each in rivals):
+        fault = f"{reading.label} give the same few points again and again, as stations would"
+        return replace(reading, faults=[*reading.faults, fault])
+    return reading
 
 
 def _is_rounded(pairs: Floats) -> bool:
@@ -200,5 +213,11 @@ def position_warnings(incidents: pd.DataFrame) -> list[str]:
             f"{calls:,} of the {len(placed):,} calls ({calls / len(placed):.0%}) lie at one and "
             "the same point. If it stands in for unknown or masked addresses, the demand there "
             "is false: filter those rows out."
+        )
+    if crowded.empty and len(sample) >= 100 and counts.iloc[0] > len(sample) / 12:
+        warnings.append(
+            f"The calls lie at only {len(counts):,} points, and one of them holds "
+            f"{counts.iloc[0] / len(sample):.0%}. If these are stations or the centres of large "
+            "areas, the drives will be wrong: give the position of each call."
         )
     return warnings

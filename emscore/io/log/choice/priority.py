@@ -60,7 +60,7 @@ def _faults(header: str, codes: pd.Series, rank: int, chance: float) -> list[str
     if len(codes) >= _FEWEST_CALLS and (levels < 2 or len(given) < 0.3 * len(codes)):
         return [f"{header!r} is the same, or blank, for most calls"]
     if rank == _LOOSE and not (is_known and chance < _BEYOND_CHANCE):
-        return [f"neither the name nor the values of {header!r} show it to be a priority"]
+        return [f"{header!r} does not look like a priority, by its name or by its values"]
     if rank == _LOOSE - 1 and not is_known and not chance < _BEYOND_CHANCE:
         return [f"{header!r} holds no known code of urgency, and does not sort the response times"]
     return []

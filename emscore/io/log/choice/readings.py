@@ -63,7 +63,7 @@ class Choice:
         """
         best = min(readings, key=lambda each: (len(each.faults), each.rank))
         self.set(best.columns)
-        by_name = min(readings, key=lambda each: (each.rank, len(each.faults)))
+        by_name = min(readings, key=lambda each: each.rank)
         flags = " ".join(f"--column {name}=HEADER" for name in best.columns)
         fix = f"Correct it on the Data page or with {flags}."
         rivals = [
@@ -72,11 +72,13 @@ class Choice:
             if (each.rank, len(each.faults)) == (best.rank, len(best.faults))
             if each is not best and differ(best, each)
         ]
-        taken = f"{best.label or 'No column'} was taken as {meaning}"
+        taken = f"{best.label or 'No column'} {_was(best)} taken as {meaning}"
         if by_name is not best and by_name.label:
             fault = next(each for each in by_name.faults if each not in best.faults)
-            unused = "it" if fault.startswith(by_name.label) else by_name.label
-            self.warn(f"{fault}, so {unused} was not used. {taken}. {fix}")
+            unused = f"{by_name.label} {_was(by_name)} not used"
+            if fault.startswith(by_name.label) and _was(by_name) == "was":
+                unused = "it was not used"
+            self.warn(f"{fault}, so {unused}. {taken}. {fix}")
             rivals.append(by_name)
         elif rivals:
             others = " or ".join(each.label for each in rivals[:_MOST_ANSWERS])
@@ -107,3 +109,7 @@ class Choice:
         if (response_min := (times["on_scene"] - times["received"]) / 60).notna().any():
             rows["Response (min)"] = response_min.map("{:,.1f}".format).replace("nan", "")
         return rows.loc[fullest]
+
+
+def _was(reading: Reading) -> str:
+    return "were" if len(reading.columns) > 1 else "was"

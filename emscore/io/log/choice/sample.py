@@ -8,6 +8,7 @@ from functools import cache, cached_property
 import numpy as np
 import pandas as pd
 
+from emscore.io.log.durations import add_stages
 from emscore.io.log.fields import STAGES
 from emscore.io.log.headers import INCIDENT_WORDS, LOOSE_ID, NO_TIME, words
 from emscore.io.tables.columns import holds_numbers, named_like
@@ -51,7 +52,9 @@ class Sample:
         """Each stage and the `clock` of the call, in seconds; NaN for those that are not mapped."""
         timed = {name: self.stamps(columns[name]) for name in ("date", *STAGES) if name in columns}
         found = moments(timed, None) if "received" in timed else {}
-        return pd.DataFrame(found, self.table.cells.index).reindex(columns=["clock", *STAGES])
+        times = pd.DataFrame(found, self.table.cells.index).reindex(columns=["clock", *STAGES])
+        add_stages(times, self.table, columns)
+        return times
 
     def holds_times(self, header: str) -> bool:
         return self.kind(header) in ("stamp", "clock")

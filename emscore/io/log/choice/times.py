@@ -8,8 +8,9 @@ import pandas as pd
 
 from emscore.io.log.choice.readings import UNNAMED, Choice, Reading
 from emscore.io.log.choice.sample import Sample
-from emscore.io.log.fields import STAGES
-from emscore.io.log.headers import TIME_WORDS
+from emscore.io.log.durations import holds_durations
+from emscore.io.log.fields import DURATIONS, FIELD_LABELS, STAGES
+from emscore.io.log.headers import DURATION_WORDS, TIME_WORDS
 from emscore.io.tables.columns import named_like
 from emscore.io.times.timestamps import DAY_S
 from emscore.model.arrays import Floats
@@ -54,7 +55,7 @@ def _clock_faults(second: pd.Series, header: str) -> list[str]:
         return []
     hour, commonest = second // 3600, second.value_counts(normalize=True).iloc[0]
     if commonest > 0.25:
-        return [f"{commonest:.0%} of {header!r} is one and the same time of day, as if it is lost"]
+        return [f"{commonest:.0%} of {header!r} is one time of day, as if the real one is missing"]
     if hour.between(1, 12).all() and hour.nunique() > 9:
         return [f"all of {header!r} falls between 1:00 and 12:59, as if AM and PM are lost"]
     if (second % 3600 == 0).all():
@@ -79,13 +80,20 @@ def _readings(choice: Choice, stage: str) -> list[Reading]:
     named = named_like(sample.whole, TIME_WORDS[stage])
     ranks = {each: rank for each, rank in named.items() if each in spare}
     readings = [
-        _judged(choice, {stage: header}, rank)
+        _judged(choice, {stage: header, **_date_for(choice, stage, header)}, rank)
         for header, rank in ranks.items()
         if sample.holds_times(header) and not is_duration(sample, choice.columns, stage, header)
     ]
     if stage == "received" and all(each.faults for each in readings):
         readings += _unnamed_calls(choice, [each for each in spare if each not in ranks], readings)
     return readings
+
+
+def _date_for(choice: Choice, stage: str, header: str) -> dict[str, str]:
+    """A time of day takes its date from the column that was first thought to be the call's."""
+    first, kind = choice.columns.get("received"), choice.sample.kind
+    is_undated = stage == "received" and kind(header) == "clock" and "date" not in choice.columns
+    return {"date": first} if is_undated and first and kind(first) == "stamp" else {}
 
 
 def _judged(choice: Choice, columns: Mapping[str, str], rank: int) -> Reading:
@@ -138,6 +146,27 @@ def _differ(sample: Sample, first: Reading, second: Reading) -> bool:
     stage = next(iter(first.columns))
     step_s = _steps_s(sample, first.columns[stage], second.columns[stage])
     return stage in ("received", "on_scene") and len(step_s) > 0 and np.abs(step_s).mean() > 5
+
+
+def choose_durations(choice: Choice) -> None:
+    """They matter only in a log with no time of arrival."""
+    if "received" not in choice.columns or "on_scene" in {*choice.columns, *choice.given}:
+        return
+    sample = choice.sample
+
+    def differ(first: Reading, second: Reading) -> bool:
+        one, other = (sample.times({**choice.columns, **each.columns}) for each in (first, second))
+        return bool((one["on_scene"] - other["on_scene"]).abs().mean() > 5)
+
+    for field in (each for each in DURATIONS if each not in choice.given):
+        spare = choice.spare()
+        readings = [
+            Reading({field: header}, rank)
+            for header, rank in named_like(sample.whole, DURATION_WORDS[field]).items()
+            if header in spare and holds_durations(sample.text(header))
+        ]
+        if readings:
+            choice.take(f"the {FIELD_LABELS[field].lower()}", readings, differ)
 
 
 def ask_for_arrival(choice: Choice) -> None:
