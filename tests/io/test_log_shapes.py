@@ -90,6 +90,7 @@ def numbered(table):
 
 JOINED_LOGS = {
     "plain": lambda: [PLACED, UNITS],
+    "units that repeat the time and place": lambda: [JOBS, PLACED],
     "units first": lambda: [UNITS, PLACED],
     "other names, and row numbers": lambda: [
         numbered(PLACED),

@@ -44,6 +44,13 @@ def screen_restated(rows: pd.DataFrame) -> None:
     again = jobs.duplicated(["incident", "unit", "dispatched"], keep="last") & known
     again[~known] = jobs[~known].duplicated(keep="last")
     set_aside(rows, again, RESTATED)
+    if rows["source"].iloc[-1] > 0:
+        # A file of incidents, beside a file of their units that repeats the time and place.
+        listed = rows[shared]
+        is_unit = (listed["unit"] != "") & listed["lat"].notna()
+        units_file = listed["source"].where(is_unit).groupby(listed["incident"]).transform("max")
+        is_bare = (listed["unit"] == "") & units_file.notna() & (listed["source"] != units_file)
+        set_aside(rows, is_bare, RESTATED)
 
 
 def screen_dates(rows: pd.DataFrame) -> None:
