@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from emscore.model.arrays import Floats
+from emscore.model.arrays import DAY_MIN, Floats
 from emscore.simulation.kernel import events, queue
 from emscore.simulation.kernel.compiled import SOURCE_DIGEST, entry, step
 from emscore.simulation.kernel.orders import queue_call, send_to_base, send_to_call
@@ -106,13 +106,29 @@ def _serve_waiting(world: World, now: float) -> None:
             lane += 1
             continue
         unit = _unit_for(world, call, now)
+        if unit == NONE and not world.rules.lose_calls and world.network.longest_min < np.inf:
+            call, unit = _first_in_reach(world, lane, now)
         if unit != NONE:
-            queue.pop(world, lane)
+            queue.remove(world, lane, call)
             _dispatch(world, unit, call, now)
         elif world.rules.lose_calls:
-            queue.pop(world, lane)
+            queue.remove(world, lane, call)
         else:
             lane += 1
+
+
+@step
+def _first_in_reach(world: World, lane: int, now: float) -> tuple[int, int]:
+    """A call to which no free unit has a route holds up no other. After a day it is given up."""
+    call = world.queue.first[lane]
+    while call != NONE and world.fleet.counts[AVAILABLE] > 0:
+        unit, behind = _unit_for(world, call, now), world.queue.behind[call]
+        if unit != NONE:
+            return call, unit
+        if now - world.jobs.ready_min[call] > DAY_MIN:
+            queue.remove(world, lane, call)
+        call = behind
+    return NONE, NONE
 
 
 @step

@@ -22,6 +22,17 @@ def way_to(network: Network, unit: Any, now: float, node: int) -> tuple[int, flo
 
 
 @step
+def way_round(network: Network, origin: int, node: int) -> float:
+    """With no direct route, by a third place. With none at all, a crew there takes over at once."""
+    least = np.inf
+    for via in range(len(network.minutes_to)):
+        minutes = network.minutes_to[via, origin] + network.minutes_to[node, via]
+        if minutes < least:
+            least = minutes
+    return least if least <= network.longest_min else 0.0
+
+
+@step
 def _way_by_matrix(
     network: Network, origin: int, destination: int, done: float, node: int
 ) -> tuple[int, float]:
@@ -35,6 +46,12 @@ def _way_by_matrix(
     delay = min(minutes_to[node, node], minutes_to[destination, destination])
     a, b = minutes_to[node, origin] - delay, minutes_to[node, destination] - delay
     c = minutes_to[destination, origin] - delay
+    if max(a, b, c) > network.longest_min:
+        if c > network.longest_min:
+            return (origin, a + delay) if a >= b else (destination, b + delay)
+        return (
+            (origin, done * c + a + delay) if a < b else (destination, (1 - done) * c + b + delay)
+        )
     squared = (1 - done) * a**2 + done * b**2 - done * (1 - done) * c**2
     least = max(a - done * c, b - (1 - done) * c, 0.0)
     straight, by_the_ends = np.sqrt(max(squared, least**2)), (1 - done) * a + done * b
@@ -54,6 +71,8 @@ def _position(network: Network, unit: Any, now: float) -> int:
         return int(unit["origin"])
     origin, destination, done = int(unit["origin"]), int(unit["node"]), _done(unit, now)
     zone = _between(network, origin, destination, done)
+    if network.longest_min < np.inf and network.minutes_to[destination, zone] > network.longest_min:
+        return origin if done < 0.5 else destination
     if network.road_zones and _stray(network, origin, destination, done, zone) > _MOST_STRAY_MIN:
         return _on_route(network, origin, destination, done)
     return zone

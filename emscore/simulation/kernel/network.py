@@ -21,6 +21,8 @@ class Network(NamedTuple):
     """[zone, rank]"""
     nearest_min: Floats
     """[zone, rank]: the drive from each of those."""
+    longest_min: float
+    """A longer drive stands for no route. Infinite where every place can be reached."""
     road_zones: int
     """The number of zones where the minutes come from roads, and otherwise 0."""
     top_speed: Floats
@@ -53,6 +55,7 @@ def network_of(region: Region) -> Network:
             region.base_nodes,
             np.argsort(from_bases, axis=1),
             np.sort(from_bases, axis=1),
+            float(region.longest_drive_min),
             len(region.zones) if region.roads else 0,
             _top_speeds(minutes_to, grid[1][: len(region.zones)]),
             *grid,

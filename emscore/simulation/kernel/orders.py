@@ -5,7 +5,7 @@ import numpy as np
 from emscore.model.unit_types import ANY_AMBULANCE
 from emscore.simulation.kernel import queue
 from emscore.simulation.kernel.compiled import step
-from emscore.simulation.kernel.movement import set_out, way_to
+from emscore.simulation.kernel.movement import set_out, way_round, way_to
 from emscore.simulation.kernel.stages import begin, delist, enlist, schedule
 from emscore.simulation.kernel.state import ASSISTING, NONE, TO_BASE, TO_SCENE, World
 
@@ -40,6 +40,8 @@ def send_to_base(world: World, unit: int, base: int, now: float) -> None:
     delist(world.fleet, unit)
     node = network.base_nodes[base]
     origin, drive_min = way_to(network, state, now, node)
+    if drive_min > network.longest_min:
+        drive_min = way_round(network, origin, node)
     arrives_min = now + drive_min / world.rules.return_speed
     set_out(state, origin, node, now, arrives_min)
     state["base"] = base

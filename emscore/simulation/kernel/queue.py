@@ -28,9 +28,8 @@ def push(world: World, call: int) -> None:
 
 
 @step
-def pop(world: World, lane: int) -> None:
-    """Remove the lane's first call."""
-    _link(world.queue, lane, NONE, world.queue.behind[world.queue.first[lane]])
+def remove(world: World, lane: int, call: int) -> None:
+    _link(world.queue, lane, world.queue.ahead[call], world.queue.behind[call])
     world.fleet.counts[WAITING] -= 1
 
 

@@ -15,6 +15,6 @@ def nearer_to_divert(world: World, call: int, now: float, nearest: int, least: f
         may_go = state["home"] != NONE and state["serves"] & wanted == wanted
         if state["stage"] == TO_SCENE and jobs.priority[state["call"]] > 1 and may_go:
             _, minutes = way_to(world.network, state, now, jobs.zone[call])
-            if minutes < least:
+            if minutes < least and minutes <= world.network.longest_min:
                 nearest, least = unit, minutes
     return nearest

@@ -17,7 +17,7 @@ def nearest_unit(world: World, call: int, now: float, besides: int) -> tuple[int
     network, first, units = world.network, world.fleet.first, world.fleet.units
     zone, wanted = world.jobs.zone[call], wants(world.jobs, call)
     limits = world.jobs.longest_drive_min
-    chosen, least = NONE, limits[call] if len(limits) else np.inf
+    chosen, least = NONE, min(limits[call] if len(limits) else np.inf, network.longest_min)
     for rank in range(len(network.base_nodes)):
         minutes = network.nearest_min[zone, rank]
         if minutes > least:

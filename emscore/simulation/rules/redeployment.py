@@ -45,7 +45,7 @@ def best_base(cover: Cover, survey: Survey, network: Network, node: int) -> tupl
     best, most = NONE, -1.0
     for index in range(len(cover.bases)):
         base = cover.bases[index]
-        if survey.heading[base] < cover.room[base]:
+        if survey.heading[base] < cover.room[base] and _has_route(network, node, base):
             score = _score(cover, survey, network, base, node)
             if score > most + TIE:
                 best, most = base, score
@@ -75,9 +75,11 @@ def best_extra_move(world: World, besides: int, now: float, clock_min: float) ->
                 continue
             gain = (survey.gains[base] + survey.overlaps[own] - survey.losses[own]) / PARTS
             listed = wanted - listed_worth(cover, own, survey.heading[own] - 1)
-            if gain > 0 and gain + listed > most + TIE:
+            if gain + listed > most + TIE:
                 node, _ = way_to(world.network, units[unit], now, world.network.base_nodes[base])
-                gain = less_penalty(cover, world.network, gain, base, node)
+                if not _has_route(world.network, node, base):
+                    continue
+                gain = less_penalty(cover, world.network, gain, base, node) if gain > 0 else gain
             if gain + listed > most + TIE:
                 mover, target, most = unit, base, gain + listed
     return mover, target
@@ -153,6 +155,13 @@ def _score(cover: Cover, survey: Survey, network: Network, base: int, node: int)
     """The base's gain for a unit at `node`; a gap in the priority list outweighs any gain."""
     gain = less_penalty(cover, network, survey.gains[base] / PARTS, base, node)
     return gain + listed_worth(cover, base, survey.heading[base])
+
+
+@step
+def _has_route(network: Network, node: int, base: int) -> bool:
+    if node == NONE:
+        return True
+    return not network.minutes_to[network.base_nodes[base], node] > network.longest_min
 
 
 @step
