@@ -17,6 +17,7 @@ from emscore.assembly.matrix.units import LoggedDrives
 from emscore.assembly.nodes import Nodes
 from emscore.assembly.notes import Notes
 from emscore.assembly.place_files import PlaceFiles
+from emscore.assembly.road_check import missing_link_warnings
 from emscore.assembly.signs import Sign, idle_fleet_warning, signs_of
 from emscore.assembly.unit_types import TypeLog, as_logged, joined, type_logs, type_warnings
 from emscore.assembly.weights import compare_with_log, with_weights_in_use
@@ -249,6 +250,7 @@ def _study(sources: Sources, region: Region, parts: Sequence[TypeLog], notes: No
         for standard in standards
         if log is not None and standard.priority and standard.priority not in log.calls.priority
     ]
+    notes.warnings += missing_link_warnings(region, log)
     notes.warnings += road_warnings(region, zone_demand(region, log))
     if given := given_plan(settings, sources.files, region, notes):
         deployment = Deployment(given, "given")

@@ -86,7 +86,8 @@ class Wanted:
 def read_places(file: File, role: str, crs: str | None, wanted: Wanted | None = None) -> Places:
     """`role` is base, hospital, zone or district. A place that cannot be read is an error."""
     table, shapes = read_layer(file, crs, role) if is_layer(file) else (read_table(file), None)
-    if shapes is None:
+    if shapes is None or shapes.is_empty.all():  # A server's reply may have attributes only.
+        shapes = None
         table = one_sheet(table, f"{role}s", OWN_NAMES[role], lambda sheet: _lists(sheet, role))
         table = table.as_list()
     check_limit(table.name, len(table.cells), MOST_PLACES[role], f"{role}s", "Leave some out")

@@ -10,7 +10,9 @@ import pandas as pd
 import shapely
 
 from emscore.demand.sites import FEWEST_CALLS as FEWEST_CALLS
+from emscore.demand.zoning import hexagon_outline
 from emscore.model.arrays import Bools, Floats, Ints
+from emscore.model.longitudes import geojson_near, shapes_near
 from emscore.model.region import Region, Site
 from emscore.model.study import Study
 
@@ -85,7 +87,7 @@ def map_areas(study: Study) -> list[Area]:
         parents = pd.Series([_parent(region.zones.ids[zone], step) for zone in zones])
         for cell, rows in parents.groupby(parents).indices.items():
             if calls[zones[rows]].sum() >= FEWEST_CALLS:
-                outline = shapely.Polygon(np.array(h3.cell_to_boundary(cell))[:, ::-1])
+                (outline,) = shapes_near([hexagon_outline(cell)], region.middle_lon)
                 if (outline & land).area:
                     outline &= land
                 shown.append(Area(cell, zones[rows], outline - taken))
@@ -121,7 +123,9 @@ def shown_positions(study: Study, new_sites: Iterable[Site]) -> dict[str, Floats
 
 def district_shapes(region: Region) -> dict[str, shapely.Geometry]:
     shapes = {
-        district.name: shapely.geometry.shape(district.outline).buffer(0)
+        district.name: shapely.geometry.shape(
+            geojson_near(district.outline, region.middle_lon)
+        ).buffer(0)
         for district in region.districts
         if district.outline
     }
@@ -130,7 +134,8 @@ def district_shapes(region: Region) -> dict[str, shapely.Geometry]:
 
 def _zone_shapes(region: Region) -> list[shapely.Geometry | None]:
     if region.zones.outlines:
-        return [shapely.geometry.shape(outline) for outline in region.zones.outlines]
+        shapes = [shapely.geometry.shape(outline) for outline in region.zones.outlines]
+        return list(shapes_near(shapes, region.middle_lon))
     return [
         shapely.Point(lon, lat) if np.isfinite(lat) else None
         for lat, lon in region.lat_lon[: len(region.zones)]

@@ -96,6 +96,10 @@ JOINED_LOGS = {
         numbered(PLACED),
         numbered(UNITS.assign(Parent=UNITS["id"].astype(int)).drop(columns="id")),
     ],
+    "numbers as a GIS writes them": lambda: [
+        PLACED.assign(id=PLACED["id"].astype(int).map("{:.6f}".format)),
+        UNITS,
+    ],
     "sheets": lambda: [workbook(Units=UNITS, Notes=pd.DataFrame({"a": ["b"]}), Calls=PLACED)],
     "a zip": lambda: [zip_file({"a.csv": csv_file(PLACED).data, "b.csv": csv_file(UNITS).data})],
     "months that overlap": lambda: [PLACED[:40], UNITS[:50], PLACED[30:], UNITS[40:]],

@@ -24,8 +24,8 @@ def borrow_received(rows: pd.DataFrame) -> None:
 
 
 def plain_ids(ids: pd.Series) -> pd.Series:
-    """One of two files may have lost its leading zeros in a spreadsheet, or gained a '.0'."""
-    plain = ids.str.lstrip("0").str.removesuffix(".0")
+    """One of two files may have lost its leading zeros in a spreadsheet."""
+    plain = ids.str.lstrip("0")
     return plain.mask((plain == "") & (ids != ""), "0")
 
 

@@ -17,7 +17,7 @@ from emscore.io.questions import Question
 from emscore.io.settings import IncidentSettings
 from emscore.io.tables.columns import find_header
 from emscore.io.tables.reading import Table
-from emscore.io.tables.values import answers, blanked, minutes, plain_code
+from emscore.io.tables.values import answers, blanked, minutes, plain_code, whole_ids
 from emscore.io.times.timeline import moments, time_zone
 from emscore.io.times.timestamps import parse_stamps
 from emscore.model.errors import InputError, counted, some_of
@@ -46,7 +46,7 @@ def parse_rows(
     cells, columns = table.cells, choice.columns
     rows = pd.DataFrame({"file": table.name, "row": cells.index}, index=cells.index)
     for field in _TEXT_FIELDS:
-        rows[field] = blanked(cells[columns[field]]) if field in columns else ""
+        rows[field] = whole_ids(blanked(cells[columns[field]])) if field in columns else ""
     rows["priority"] = priority_codes(rows["priority"], settings.priorities)
     for field in ("scene_min", "handover_min"):
         rows[field] = minutes(cells[columns[field]]) if field in columns else np.nan

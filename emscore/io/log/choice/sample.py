@@ -13,7 +13,7 @@ from emscore.io.log.fields import STAGES
 from emscore.io.log.headers import INCIDENT_WORDS, LOOSE_ID, NO_TIME, words
 from emscore.io.tables.columns import holds_numbers, named_like
 from emscore.io.tables.reading import Table
-from emscore.io.tables.values import blanked, sample_of
+from emscore.io.tables.values import blanked, sample_of, whole_ids
 from emscore.io.times.timeline import moments
 from emscore.io.times.timestamps import Stamps, looks_like, rough_stamps
 
@@ -46,7 +46,9 @@ class Sample:
 
     def text(self, header: str | None) -> pd.Series:
         cells = self.table.cells
-        return blanked(cells[header]) if header else pd.Series("", cells.index, dtype="str")
+        return (
+            whole_ids(blanked(cells[header])) if header else pd.Series("", cells.index, dtype="str")
+        )
 
     def times(self, columns: Mapping[str, str]) -> pd.DataFrame:
         """Each stage and the `clock` of the call, in seconds; NaN for those that are not mapped."""

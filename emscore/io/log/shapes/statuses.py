@@ -132,7 +132,7 @@ def _turned(choice: Choice, layout: _Layout, day_first: bool | None) -> Table:
     incident_of = incident[is_job].groupby(job).first()
 
     def of_incident(values: pd.Series) -> pd.Series:
-        return incident_of.map(values.groupby(incident).first())
+        return values.groupby(incident).first().reindex(incident_of).set_axis(incident_of.index)
 
     def of_job(values: pd.Series, shared: pd.Series, last: bool = False) -> pd.Series:
         own = values[values.index.isin(job.index)].groupby(job)

@@ -14,7 +14,7 @@ from emscore.io.log.numbering import SAME_INCIDENT_S, plain_ids
 from emscore.io.tables.columns import has_position
 from emscore.io.tables.reading import Table
 from emscore.io.tables.sheets import stacked
-from emscore.io.tables.values import blanked
+from emscore.io.tables.values import blanked, whole_ids
 from emscore.io.times.timestamps import DAY_S, rough_stamps
 from emscore.model.arrays import Floats, Ints
 from emscore.model.errors import InputError, counted
@@ -139,10 +139,11 @@ def _link(calls: Table, jobs: Table, call_s: Floats, job_s: Floats) -> tuple[str
 def _possible_keys(table: Table) -> dict[str, pd.Series]:
     """Columns of codes that differ for most incidents."""
     head, keys = table.cells.head(2000), {}
-    for header, cells in head.items():
+    for header in head:
+        cells = whole_ids(head[header])
         is_code = cells.str.fullmatch(r"[^:]*\d[^:]*") & ~cells.str.fullmatch(r"-?\d+[.,]\d\d+")
         if is_code.mean() > 0.5 and cells.nunique() > len(cells) / 12:
-            keys[header] = plain_ids(blanked(table.cells[header]).str.casefold())
+            keys[header] = plain_ids(whole_ids(blanked(table.cells[header])).str.casefold())
     return keys
 
 
