@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from emscore.assembly.notes import Notes
-from emscore.io.outlines import centres, unwrapped
-from emscore.io.places import Places
+from emscore.io.places.outlines import centres, unwrapped
+from emscore.io.places.reading import Places
 from emscore.model.arrays import Bools, Floats
 from emscore.model.errors import some_of
 from emscore.model.longitudes import near

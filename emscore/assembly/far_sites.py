@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 from emscore.assembly.notes import Notes
 from emscore.assembly.zones import ZoneMap
 from emscore.demand.zoning import containing
-from emscore.io.places import Places
+from emscore.io.places.reading import Places
 from emscore.model.arrays import Bools, Floats
 from emscore.model.errors import InputError, counted, some_of
 

@@ -11,7 +11,7 @@ from emscore.assembly.matrix.sites import MatrixSites
 from emscore.assembly.notes import Notes
 from emscore.assembly.zones import ZoneMap
 from emscore.io.files import File
-from emscore.io.places import Places
+from emscore.io.places.reading import Places
 from emscore.io.tables.values import look_up
 from emscore.model.arrays import Bools, Floats, Ints
 from emscore.model.errors import InputError

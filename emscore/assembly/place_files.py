@@ -7,15 +7,15 @@ from functools import cached_property
 
 from emscore.assembly.notes import Notes
 from emscore.io.files import File
-from emscore.io.log.headers import words
 from emscore.io.log.importing import ImportedLog
 from emscore.io.matrix import Matrix, read_matrix
 from emscore.io.parsed import ParsedFile, contents_of
-from emscore.io.place_columns import STATED_WEIGHT, Mentions
-from emscore.io.places import Places, Wanted, read_places
+from emscore.io.places.columns import STATED_WEIGHT, Mentions
+from emscore.io.places.reading import Places, Wanted, read_places
 from emscore.io.questions import AmbiguityError, Question
 from emscore.io.roster.rows import read_rows
 from emscore.io.settings import StudySettings
+from emscore.io.tables.headers import words
 from emscore.model.errors import InputError
 
 _LOG_FIELDS = {"base": "station", "hospital": "hospital", "zone": "zone"}

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from emscore.assembly.notes import Notes
-from emscore.io.log.headers import words
-from emscore.io.place_columns import STATED_WEIGHT, counts_calls, named_as_weights
-from emscore.io.places import Places
+from emscore.io.places.columns import STATED_WEIGHT, counts_calls, named_as_weights
+from emscore.io.places.reading import Places
+from emscore.io.tables.headers import words
 from emscore.model.arrays import Floats, Ints
 from emscore.model.errors import some_of
 

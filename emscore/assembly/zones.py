@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from emscore.assembly.notes import Notes
 from emscore.demand.zoning import containing, hexagons
 from emscore.io.log.importing import ImportedLog
-from emscore.io.places import Places
+from emscore.io.places.reading import Places
 from emscore.io.tables.values import look_up_postcodes
 from emscore.model.arrays import Floats, Ints
 from emscore.model.errors import InputError, counted

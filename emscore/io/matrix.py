@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from emscore.io.files import File
-from emscore.io.log.headers import words
 from emscore.io.tables.columns import match_columns
+from emscore.io.tables.headers import words
 from emscore.io.tables.reading import Table, distinct_headers, read_table
 from emscore.io.tables.sheets import one_sheet
 from emscore.io.tables.values import blanked, look_up, minutes, refuse_unclear_commas, whole_ids

@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyproj
 
-from emscore.io.log.headers import words
 from emscore.io.questions import AmbiguityError, Question
+from emscore.io.tables.headers import words
 from emscore.io.tables.reading import Table
 from emscore.io.tables.values import numbers, sample_of
 from emscore.model.arrays import Bools, Floats

@@ -6,10 +6,11 @@ from typing import Any
 
 from emscore.assembly.notes import Notes
 from emscore.assembly.place_files import PlaceFiles
-from emscore.io import matrix, places
+from emscore.io import matrix
 from emscore.io.files import File
 from emscore.io.log.rows import FileRows
 from emscore.io.parsed import ParsedFile
+from emscore.io.places.reading import Places
 from emscore.io.roster.rows import RosterRows, read_rows
 from emscore.io.settings import StudySettings
 from emscore.storage import members
@@ -86,7 +87,7 @@ def notes_of(file: File) -> FileNotes:
     return _notes(file.contents) if isinstance(file, ParsedFile) else FileNotes(label=file.name)
 
 
-def _notes(contents: FileRows | places.Places | matrix.Matrix | RosterRows) -> FileNotes:
+def _notes(contents: FileRows | Places | matrix.Matrix | RosterRows) -> FileNotes:
     if isinstance(contents, FileRows):
         return members.log_notes(contents)
     notes = FileNotes(label=contents.file_name, warnings=contents.warnings)

@@ -17,7 +17,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 from emscore.io.log.numbering import borrow_received
 from emscore.io.log.rows import FileRows
 from emscore.io.matrix import MINUTES_PER, Matrix
-from emscore.io.places import MOST_PLACES, Places
+from emscore.io.places.reading import MOST_PLACES, Places
 from emscore.io.roster.rows import MOST_ROSTER_ROWS, RosterRow, RosterRows
 from emscore.io.settings import validated
 from emscore.model.limits import MEGABYTE, MOST_ROWS

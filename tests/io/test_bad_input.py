@@ -19,7 +19,7 @@ import pytest
 from emscore import InputError, Plan
 from emscore.io.files import File
 from emscore.io.matrix import read_matrix
-from emscore.io.places import read_places
+from emscore.io.places.reading import read_places
 from emscore.io.roster.rows import read_rows
 from emscore.io.settings import read_settings
 from emscore.io.tables import archives

@@ -9,7 +9,7 @@ import pytest
 from emscore import InputError
 from emscore.io.files import File
 from emscore.io.matrix import read_matrix
-from emscore.io.places import read_places
+from emscore.io.places.reading import read_places
 from tests.files import BASES, csv_file
 
 TABLE = pd.read_csv(io.StringIO(BASES), dtype={"id": str})

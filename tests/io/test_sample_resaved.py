@@ -7,7 +7,7 @@ import pytest
 
 from emscore.io.exports import clean_log
 from emscore.io.files import File
-from emscore.io.places import read_places
+from emscore.io.places.reading import read_places
 from emscore.resources import SAMPLE_STUDY
 from tests.files import STAGES, csv_file, read_log, workbook
 

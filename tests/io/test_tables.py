@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from emscore import InputError
 from emscore.io.files import File
 from emscore.io.matrix import read_matrix
-from emscore.io.places import read_places
+from emscore.io.places.reading import read_places
 from emscore.io.questions import AmbiguityError
 from emscore.io.tables.delimited import read_delimited
 from emscore.io.tables.reading import read_table

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from emscore import InputError
-from emscore.io.place_columns import named_as_weights
+from emscore.io.places.columns import named_as_weights
 from tests.study.towns import KM, calls, load, places, reopened, warned
 
 ZONES = {"a": 0, "b": 6}

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from emscore.io.log.fields import DURATIONS
-from emscore.io.log.headers import words
+from emscore.io.tables.headers import words
 from emscore.io.tables.reading import Table
 from emscore.io.tables.values import blanked, numbers, sample_of
 from emscore.io.times.timestamps import DAY_S

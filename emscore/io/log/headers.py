@@ -4,42 +4,23 @@ Each field has patterns over a header's words, the most telling first. Fields cl
 order given here, so the loosest patterns come last.
 """
 
-import re
-import unicodedata
-from functools import lru_cache
+from emscore.io.tables.headers import POSITION_WORDS, nemsis
 
 _ID = r"(id|no|nr|nbr|num|number|nummer|numero|ref|reference|key)"
-_GRID = r"\b(osgr|osgb\w*|os|bng|ngr|grid|utm|coord)"
 _LANGUAGES_RECEIVED = r"notruf\w*|\w*eingang|melding\w*|appel|llamada|chiamata"
-
-
-def _nemsis(element: str, *numbers: int) -> str:
-    return rf"^e ?{element} ?0?({'|'.join(map(str, numbers))})\b"
 
 
 def _without(unwanted: str, patterns: list[str]) -> list[str]:
     return [rf"^(?!.*\b({unwanted})\b).*({pattern})" for pattern in patterns]
 
 
-POSITION_WORDS = {
-    "lat": [r"\blat(itude)?(\d|\b)", r"breite|breedte|latitud"],
-    "lon": [r"\b(lon|lng|longitude)(\d|\b)", r"\blong\b|lange\b|langengrad|lengtegraad|longitud"],
-    "x": [r"\b(easting?s?|east|rechtswert)\b", rf"\b(geo|map)?x ?(co?ord\w*|pos)?\b|{_GRID} e\b"],
-    "y": [r"\b(northing?s?|north|hochwert)\b", rf"\b(geo|map)?y ?(co?ord\w*|pos)?\b|{_GRID} n\b"],
-    "location": [rf"location|geom|wkt|coord|gps|position|point|{_nemsis('scene', 11)}", r"."],
-    "zone": [
-        r"^zone( id)?$",
-        rf"\bpost(al)? ?code\b|\bzip ?(code)?\b|\b(plz|postleitzahl|pc4)\b|{_nemsis('scene', 19)}",
-        r"\b(zone|tract|[lm]soa\w*)\b",
-    ],
-}
 ELSEWHERE = (
     "unit|vehicle|station|base|post(?! code)|hosp|hospital|dest|destination|drop ?off|home|"
     "patient|residence|avl|start|end|dispatch|en ?route"
 )
 TIME_WORDS = {
     "at_hospital": [
-        _nemsis("times", 11),
+        nemsis("times", 11),
         r"\b(at|arr|arrv|arriv\w*) (.* )?(hosp\w*|dest|destination|facility|ed)\b"
         r"|\b(hospital|hosp|destination|dest|facility) arr|\bathosp|\btransport (arriv|compl)"
         r"|(ankunft|aankomst|arrivee|llegada) (klinik|krankenhaus|ziel|ziekenhuis|hopital)",
@@ -49,7 +30,7 @@ TIME_WORDS = {
         ),
     ],
     "left_scene": [
-        _nemsis("times", 9),
+        nemsis("times", 9),
         r"(left|leave|leaving|dep|depart\w*) ?(the |from )?scene|scene (left|leave|depart)",
         r"\bto ?(hosp|dest)|\btransport\w*|\b(trans|trnsp|convey\w*|loaded)\b",
         *_without(
@@ -58,13 +39,13 @@ TIME_WORDS = {
         ),
     ],
     "cleared": [
-        _nemsis("times", 13),
+        nemsis("times", 13),
         r"\b(available|avail|avl|in ?service|free|einsatzbereit|vrij|disponible)\b",
         r"\b(clear\w*|clr|clrd)\b",
         r"\b(closed?|complete\w*|finish\w*|end|ended|einsatzende|einde|fin)\b",
     ],
     "on_scene": [
-        _nemsis("times", 6),
+        nemsis("times", 6),
         r"\b(on|at) ?(scene|scn|location)\b|scene arriv|\bonsc\w*",
         *_without(
             r"patient|pt|station|base|quarters|call arriv\w*",
@@ -72,13 +53,13 @@ TIME_WORDS = {
         ),
     ],
     "en_route": [
-        _nemsis("times", 5),
+        nemsis("times", 5),
         r"\ben ?route\b|\b(mobile|enr|enrt|en rt|uitruk|vertrek|salida)\b|ausgeruckt|ausruck",
         r"\b(response(?! date$)|respond|responding|responded|mobili[sz]ed|activation|rolling)\b",
         r"(left|leave|depart\w*) (station|base|caserne)",
     ],
     "dispatched": [
-        _nemsis("times", 3),
+        nemsis("times", 3),
         r"\b(dispatched|unit notified)\b",
         *_without(
             r"ack\w*|dispatch notified|receiv\w*",
@@ -91,9 +72,9 @@ TIME_WORDS = {
     "received": _without(
         r"cancel\w*|ack\w*|updat\w*|modif\w*|export\w*|birth|onset",
         [
-            rf"{_nemsis('times', 1)}|\bpsap\b",
+            rf"{nemsis('times', 1)}|\bpsap\b",
             rf"\b(rec[ei]{{2}}v\w*|receipt|recv|recd|rcvd?|phone pick ?up|{_LANGUAGES_RECEIVED})\b",
-            rf"\bclock start\b|\bcall (connect|start|answer)\w*|{_nemsis('times', 2)}",
+            rf"\bclock start\b|\bcall (connect|start|answer)\w*|{nemsis('times', 2)}",
             r"\b(call|called|dispatch notified)\b",
             r"\b(creat\w*|incident|event|alarm|report\w*|open\w*|start|entry|entered|origin)\b",
             r"^(date (and )?time|time stamp|time|date|dt tm|response date|uhrzeit|zeit|tijd|heure"
@@ -141,16 +122,16 @@ INCIDENT_WORDS = {
     **TIME_WORDS,
     "priority": [
         r"\bfinal (\w+ )?(priority|category|severity|acuity)|(priority|category) final",
-        rf"^priority$|{_nemsis('dispatch', 5)}",
+        rf"^priority$|{nemsis('dispatch', 5)}",
         *_without(r"desc\w*|initial|original|transport", [r"\bprio\w*"]),
         r"\bprio\w*|\b(pri|acuity|urgency|urgentie|triage|dringlichkeit|determinant)\b",
-        _nemsis("response", 23),
+        nemsis("response", 23),
         r"^((call|incident|response|dispatch|initial|event|job|arp) )*"
         r"(category|cat|severity|response mode)( code| level)?$",
         LOOSE_PRIORITY,
     ],
     "unit": [
-        rf"{_nemsis('response', 13, 14)}|^(primary |first |responding |assigned |ems )?"
+        rf"{nemsis('response', 13, 14)}|^(primary |first |responding |assigned |ems )?"
         rf"(unit|vehicle|veh|ambulance|resource|apparatus|medic) ?({_ID}|name|code)?$",
         r"\bcall sign\b|\bradio name\b|^(unid|fahrzeug|funkrufname|voertuig|roepnummer|vehicule)$",
     ],
@@ -161,10 +142,10 @@ INCIDENT_WORDS = {
     ],
     "hospital": [
         r"^(receiving |destination |transport )?(hospital|destination|facility)"
-        rf"( {_ID}| name| code)?$|^transported to$|{_nemsis('disposition', 1, 2)}"
+        rf"( {_ID}| name| code)?$|^transported to$|{nemsis('disposition', 1, 2)}"
     ],
     "id": [
-        rf"{_nemsis('response', 3)}|\b(incident|inc|einsatz|intervention) ?{_ID}$",
+        rf"{nemsis('response', 3)}|\b(incident|inc|einsatz|intervention) ?{_ID}$",
         rf"\b(call|event|cad|cfs|case|job|run|alarm|mission) ?{_ID}$",
         rf"^({_ID}|incident|call|event|cad|ritnummer)$",
     ],
@@ -175,16 +156,3 @@ NO_TIME = (
     r"|^(incident|call|event)$"
 )
 """Headers whose numbers could pass for times: 2024000123 is an incident number, not an epoch."""
-
-
-@lru_cache(maxsize=4096)
-def words(header: str) -> str:
-    """'OnScene_DtTm' as 'on scene dt tm', and 'CALLTIME' as 'call time'."""
-    plain = "".join(
-        c for c in unicodedata.normalize("NFKD", header[:200]) if not unicodedata.combining(c)
-    )
-    humps = r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})"
-    text = " ".join(re.findall(r"[^\W_]+", re.sub(humps, " ", plain).lower()))
-    text = re.sub(r"\b(call|unit|incident|date|time)(?=[a-z]{2})(?!e[dr])", r"\1 ", text)
-    text = re.sub(r"(?<=[a-z]{3})(time|dttm|number)\b", r" \1", text)
-    return re.sub(r"(?<=[a-z]{3})date\b", " date", text)

@@ -12,9 +12,9 @@ from typing import Any
 
 from emscore.io.exports import write_file
 from emscore.io.files import File
-from emscore.io.log.headers import words
 from emscore.io.questions import Changes
 from emscore.io.settings import Section, StudySettings, validated
+from emscore.io.tables.headers import words
 from emscore.model.errors import InputError
 from emscore.resources import data_folder
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from emscore.io.log.headers import words
-from emscore.io.places import UNITS_WORDS
+from emscore.io.places.reading import UNITS_WORDS
 from emscore.io.roster.kinds import holds, holds_small_numbers, is_days, is_like_a_time, is_range
+from emscore.io.tables.headers import words
 from emscore.io.tables.reading import Table, distinct_headers
 from emscore.io.times.week import parse_days
 from emscore.model.errors import InputError, some_of

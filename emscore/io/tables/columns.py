@@ -6,8 +6,8 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from emscore.io.log.headers import words
 from emscore.io.positions import degrees, holds_positions
+from emscore.io.tables.headers import words
 from emscore.io.tables.reading import Table
 from emscore.io.tables.values import numbers, sample_of
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from emscore.io.log.headers import words
 from emscore.io.questions import AmbiguityError, Question
+from emscore.io.tables.headers import words
 from emscore.io.tables.reading import Table
 from emscore.model.errors import InputError, some_of
 

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from emscore.io.log.choice.readings import UNNAMED, Choice, Reading
-from emscore.io.log.headers import INCIDENT_WORDS, LOOSE_ID, PERSONAL, words
+from emscore.io.log.headers import INCIDENT_WORDS, LOOSE_ID, PERSONAL
 from emscore.io.log.numbering import Neighbours, number_incidents
 from emscore.io.tables.columns import named_like
+from emscore.io.tables.headers import words
 
 _SAME_CALL_S = 30 * 60
 

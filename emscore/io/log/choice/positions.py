@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from emscore.io.log.choice.readings import UNNAMED, Choice, Reading
-from emscore.io.log.headers import ELSEWHERE, INCIDENT_WORDS, words
+from emscore.io.log.headers import ELSEWHERE, INCIDENT_WORDS
 from emscore.io.positions import (
     FORMS,
     fitted_degrees,
@@ -20,6 +20,7 @@ from emscore.io.positions import (
     written_pairs,
 )
 from emscore.io.tables.columns import POSITION_TESTS, holds_degrees, named_like, share_of
+from emscore.io.tables.headers import words
 from emscore.model.arrays import Floats
 from emscore.model.errors import InputError
 

@@ -10,8 +10,9 @@ import pandas as pd
 
 from emscore.io.log.durations import add_stages
 from emscore.io.log.fields import STAGES
-from emscore.io.log.headers import INCIDENT_WORDS, LOOSE_ID, NO_TIME, words
+from emscore.io.log.headers import INCIDENT_WORDS, LOOSE_ID, NO_TIME
 from emscore.io.tables.columns import holds_numbers, named_like
+from emscore.io.tables.headers import words
 from emscore.io.tables.reading import Table
 from emscore.io.tables.values import blanked, sample_of, whole_ids
 from emscore.io.times.timeline import moments

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from emscore.io.log.headers import words
+from emscore.io.tables.headers import words
 from emscore.io.tables.reading import Table
 
 _JOINED = {

@@ -10,11 +10,12 @@ from emscore.io.log.choice.columns import choose_by_headers
 from emscore.io.log.choice.ids import id_candidates
 from emscore.io.log.choice.readings import Choice
 from emscore.io.log.fields import STAGES
-from emscore.io.log.headers import STATUS_WORDS, TIME_WORDS, words
+from emscore.io.log.headers import STATUS_WORDS, TIME_WORDS
 from emscore.io.log.numbering import SAME_INCIDENT_S, plain_ids
 from emscore.io.positions import FORMS
 from emscore.io.settings import IncidentSettings
 from emscore.io.tables.columns import find_header, named_like
+from emscore.io.tables.headers import words
 from emscore.io.tables.reading import Table, distinct_headers
 from emscore.io.tables.values import blanked
 from emscore.io.times.timestamps import DAY_S, rough_stamps

@@ -9,9 +9,9 @@ import pandas as pd
 from emscore.io.log.choice.columns import is_whole_log
 from emscore.io.log.choice.readings import Choice
 from emscore.io.log.fields import DURATIONS, STAGES
-from emscore.io.log.headers import words
 from emscore.io.log.numbering import SAME_INCIDENT_S, plain_ids
 from emscore.io.tables.columns import has_position
+from emscore.io.tables.headers import words
 from emscore.io.tables.reading import Table
 from emscore.io.tables.sheets import stacked
 from emscore.io.tables.values import blanked, whole_ids

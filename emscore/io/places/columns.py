@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from emscore.io.log.headers import words
+from emscore.io.tables.headers import words
 from emscore.io.tables.reading import Table
 from emscore.io.tables.values import blanked, look_up, numbers, sample_of, whole_ids
 

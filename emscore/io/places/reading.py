@@ -7,9 +7,7 @@ import numpy as np
 import pandas as pd
 
 from emscore.io.files import File
-from emscore.io.log.headers import POSITION_WORDS, words
-from emscore.io.outlines import centres, valid_shapes
-from emscore.io.place_columns import (
+from emscore.io.places.columns import (
     OWN_NAMES,
     STATED_WEIGHT,
     Mentions,
@@ -21,9 +19,11 @@ from emscore.io.place_columns import (
     possible_weights,
     working_ids,
 )
+from emscore.io.places.outlines import centres, valid_shapes
 from emscore.io.positions import read_positions
 from emscore.io.questions import AmbiguityError, Question
 from emscore.io.tables.columns import find_header, has_position, match_columns, position_by_values
+from emscore.io.tables.headers import POSITION_WORDS, words
 from emscore.io.tables.layers import is_layer, read_layer
 from emscore.io.tables.reading import Table, read_table
 from emscore.io.tables.sheets import one_sheet

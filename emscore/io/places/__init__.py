@@ -1,0 +1,1 @@
+"""Lists of bases, hospitals, zones and districts."""
