@@ -30,7 +30,7 @@ from emscore.assembly.zones import (
     looked_up,
     place_incidents,
 )
-from emscore.demand.sites import propose_sites
+from emscore.demand.sites import busy_zones, propose_sites
 from emscore.io.files import File
 from emscore.io.log.importing import ImportedLog, import_log
 from emscore.io.log.opening import open_log
@@ -38,7 +38,7 @@ from emscore.io.parsed import ParsedFile, contents_of
 from emscore.io.questions import Question
 from emscore.io.settings import StudySettings, read_settings, validated
 from emscore.io.tables.reading import Table
-from emscore.model.arrays import Floats, Ints
+from emscore.model.arrays import Bools, Floats, Ints
 from emscore.model.errors import InputError, counted, some_of
 from emscore.model.operations import USUAL_RETURN_SPEED, Hold, Operations
 from emscore.model.progress import Progress
@@ -111,9 +111,16 @@ class Assembled:
 
 
 def assemble(
-    sources: Sources, imported: ImportedLog | None, progress: Progress | None = None
+    sources: Sources,
+    imported: ImportedLog | None,
+    progress: Progress | None = None,
+    *,
+    sites_anywhere: bool = False,
 ) -> Assembled:
-    """`imported` is `sources.import_log()`, which a caller may keep between edits."""
+    """`imported` is `sources.import_log()`, which a caller may keep between edits.
+
+    `sites_anywhere` proposes sites in quiet zones too, as the first release did.
+    """
     settings, notes, progress = sources.settings, Notes(), progress or Progress()
     progress.checkpoint(0.0, "Grouping the calls into zones")
     files = PlaceFiles(settings, sources.files, imported)
@@ -141,7 +148,9 @@ def assemble(
     else:
         known_zones = call_zone[calendar.training] if calendar else np.arange(len(zones.rows))
         counts = np.bincount(known_zones, minlength=len(zones.rows)).astype(float)
-        bases = _proposed_bases(nodes, model, counts if weight is None else weight, notes)
+        follows_calls = calendar is not None and weight is None and not sites_anywhere
+        allowed = busy_zones(call_zone, len(counts)) if follows_calls else None
+        bases = _proposed_bases(nodes, model, counts if weight is None else weight, allowed, notes)
     listed = files.places("hospital", notes)
     named = list(imported.incidents["hospital"].unique()) if imported else []
     hospitals = nodes.add_hospitals(listed, named) if listed else ()
@@ -197,10 +206,10 @@ def _zones(files: PlaceFiles, notes: Notes) -> tuple[ZoneMap, ImportedLog | None
 
 
 def _proposed_bases(
-    nodes: Nodes, model: DistanceModel, demand: Floats, notes: Notes
+    nodes: Nodes, model: DistanceModel, demand: Floats, allowed: Bools | None, notes: Notes
 ) -> tuple[Base, ...]:
     minutes = nodes.minutes(model, range(len(demand)), Notes())
-    sites = propose_sites(minutes, demand, _PROPOSED_SITES)
+    sites = propose_sites(minutes, demand, _PROPOSED_SITES, allowed=allowed)
     notes.assumptions.append(
         f"No bases are given, so the study proposes {counted(len(sites), 'candidate site')} "
         "where the drive to the calls is shortest. They are points on the map, not buildings."

@@ -13,7 +13,7 @@ from emscore.model.arrays import Floats
 from emscore.model.longitudes import middle, near, shapes_near
 from emscore.model.plan import Plan
 from emscore.report.charts import Axis
-from emscore.report.disclosure import district_shapes
+from emscore.report.disclosure import district_shapes, shown_positions
 from emscore.report.findings import Findings
 from emscore.wording import colours
 from emscore.wording.plans import units_at, units_text
@@ -141,11 +141,12 @@ def _fills(
 
 def _staffed_bases(result: Simulation, before: Plan) -> list[tuple[int, Floats]]:
     """The index and position of each base that has ambulances in either plan."""
-    region = outcome_of(result).study.region
+    study = outcome_of(result).study
+    positions = shown_positions(study, result.scenario.conditions.new_sites)
     return [
-        (index, region.lat_lon[base.node, ::-1])
-        for index, base in enumerate(region.bases)
-        if np.isfinite(region.lat_lon[base.node]).all()
+        (index, positions[base.id][::-1])
+        for index, base in enumerate(study.region.bases)
+        if np.isfinite(positions[base.id]).all()
         and any(units_at(plan, base.id).any() for plan in (before, result.scenario.plan))
     ]
 

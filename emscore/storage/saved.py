@@ -41,13 +41,12 @@ class SavedStudy:
         if _priority_order(imported) != outcome.priorities and imported is not None:
             imported = _with(sources, "incidents", priorities=outcome.priorities).import_log()
         assembled = assemble(sources, imported, progress)
+        if not sources.settings.places.bases and "base positions" in _changed(assembled, outcome):
+            # Its scenarios name the sites that were proposed when it was saved.
+            earlier = assemble(sources, imported, progress, sites_anywhere=True)
+            assembled = assembled if "base positions" in _changed(earlier, outcome) else earlier
         study = replace(assembled.study, scenarios=tuple(each.scenario for each in self.scenarios))
-        now = _checks(study)
-        if changed := [
-            name
-            for name, value in now.items()
-            if not math.isclose(value, outcome.checks.get(name, value), rel_tol=1e-7, abs_tol=1e-9)
-        ]:
+        if changed := _changed(assembled, outcome):
             warning = (
                 f"This release of emscore arrives at other {', '.join(changed)} than the one that "
                 "saved the study, so figures may differ from those shown then."
@@ -57,6 +56,14 @@ class SavedStudy:
         if "base positions" not in changed:
             study = _with_saved_plan(study, outcome)
         return replace(assembled, study=study)
+
+
+def _changed(assembled: Assembled, outcome: Derived) -> list[str]:
+    return [
+        name
+        for name, value in _checks(assembled.study).items()
+        if not math.isclose(value, outcome.checks.get(name, value), rel_tol=1e-7, abs_tol=1e-9)
+    ]
 
 
 def _with_saved_plan(study: Study, outcome: Derived) -> Study:

@@ -12,9 +12,12 @@ import pytest
 
 import emscore
 from emscore import Conditions, Plan, Scenario, Site
+from emscore.assembly.study import Sources, assemble
 from emscore.demand.sites import busy_zones, propose_sites
-from emscore.report import exports
+from emscore.report import exports, maps
 from emscore.report.redaction import redacted
+from emscore.storage.archive import pack
+from emscore.storage.saved import as_saved
 from tests.builders import with_bases
 from tests.files import BASES, incidents, write_study
 from tests.report.reading import Report, two_towns
@@ -104,3 +107,28 @@ def test_a_site_in_a_quiet_hexagon_is_not_shown_there(with_a_lone_call, tmp_path
     cell = region.zones.ids[zones[1]]
     larger = [h3.cell_to_parent(cell, h3.get_resolution(cell) - step) for step in (1, 2)]
     assert shown["P1"] in [pytest.approx(h3.cell_to_latlng(each), abs=1e-6) for each in larger]
+
+
+def km_from_the_lone_call(study):
+    spots = study.region.lat_lon[study.region.base_nodes]
+    return np.array([h3.great_circle_distance(LONE, tuple(spot)) for spot in spots])
+
+
+def test_no_site_is_proposed_on_a_lone_call_and_a_saved_one_stays_off_the_map(
+    with_a_lone_call, tmp_path
+):
+    source = write_study(tmp_path, calls=with_a_lone_call)
+    assert km_from_the_lone_call(emscore.load_study(source)).min() > 5
+    sources = Sources.at(source)
+    earlier = assemble(sources, imported := sources.import_log(), sites_anywhere=True).study
+    (tmp_path / "earlier.emscore").write_bytes(pack(as_saved(sources, imported, earlier)))
+
+    study = emscore.load_study(tmp_path / "earlier.emscore")
+
+    assert (study.region.bases, study.warnings) == (earlier.region.bases, earlier.warnings)
+    km = km_from_the_lone_call(study)
+    assert km.min() < 1.5
+    lone, other = (study.region.bases[index] for index in (km.argmin(), 0))
+    study = replace(study, current=Scenario("Both", Plan.from_units({lone.id: 1, other.id: 3})))
+    (drawn,) = maps.lateness_maps(Report(study, days=2).findings)
+    assert [mark.tip for mark in drawn.bases] == [other.name]
