@@ -3,6 +3,7 @@
 python -m benchmarks.limits [WORD...]    only the cases whose name has one of these words
 """
 
+import json
 import multiprocessing
 import os
 import re
@@ -18,6 +19,7 @@ STUDIES = {
     "coordinates": STUDY + 'zones = "zones.csv"\n',
     "hexagons": STUDY + "h3_resolution = 8\n",
     "matrix": STUDY + 'zones = "zones.csv"\n[travel]\nmatrix = "matrix.csv"\n',
+    "roads": STUDY + 'zones = "zones.csv"\n[travel]\nroads = "roads.geojson"\n',
     "no bases": '[incidents]\nfiles = ["calls.csv"]\n[places]\nzones = "zones.csv"\n',
 }
 
@@ -40,6 +42,12 @@ def write_inputs(folder):
     places(bases, "B").assign(units=2).to_csv(folder / "bases.csv")
     matrix = pd.DataFrame(1 + cdist(bases, zones), places(bases, "B").index)
     matrix.set_axis(places(zones, "Z").index, axis=1).round(1).to_csv(folder / "matrix.csv")
+    grid = places(zones, "Z")[["lon", "lat"]].to_numpy().reshape(SIDE, SIDE, 2)
+    streets = {
+        "type": "MultiLineString",
+        "coordinates": [*grid.tolist(), *grid.swapaxes(0, 1).tolist()],
+    }
+    (folder / "roads.geojson").write_text(json.dumps({"type": "Feature", "geometry": streets}))
     calls, minutes = places(scenes, ""), np.sort(rng.uniform(0, 90 * 1440, CALLS))
     drive_min = 2 + cdist(scenes, bases).min(axis=1)
     for stage, typical_min in {"received": 0, "on_scene": drive_min, "cleared": 40}.items():

@@ -15,7 +15,6 @@ import xlsxwriter
 from emscore.io.log.fields import STAGES
 from emscore.io.log.importing import ImportedLog
 from emscore.io.outputs import format_of
-from emscore.io.outputs import write_file as write_file
 from emscore.io.times.timeline import iso_8601, local_clock, time_zone
 from emscore.model.limits import check_limit
 from emscore.model.region import Geometry

@@ -5,15 +5,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from emscore.assembly.study import Sources, assemble
-from emscore.io.exports import write_file
 from emscore.io.files import File
+from emscore.io.outputs import write_file
 from emscore.model.errors import InputError, some_of
 from emscore.model.plan import Plan, Scenario
 from emscore.model.progress import Progress
 from emscore.model.study import Study
 from emscore.storage.archive import SUFFIX, is_saved_study, pack, unpack
 from emscore.storage.manifest import SavedScenario
-from emscore.storage.plans import plan_csv, plan_for_region, plan_json
+from emscore.storage.plans import plan_for_region
 from emscore.storage.saved import SavedStudy, as_saved
 
 
@@ -53,8 +53,3 @@ def _saved_at(path: str | Path) -> SavedStudy | None:
 def read_plan(path: str | Path, study: Study) -> Plan:
     """Read a saved plan, a roster, or a table of base and units; and check it for the study."""
     return plan_for_region(File.at(path), study.region)
-
-
-def write_plan(plan: Plan, path: str | Path) -> None:
-    """Save a plan: as a table if the name ends in .csv, and otherwise as JSON."""
-    write_file(path, plan_csv(plan) if Path(path).suffix.lower() == ".csv" else plan_json(plan))

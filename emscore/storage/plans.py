@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from emscore.io.exports import csv_bytes, table_bytes
+from emscore.io.exports import table_bytes
 from emscore.io.files import File
 from emscore.io.outputs import format_of, write_file
 from emscore.io.roster import read_roster
@@ -48,10 +48,6 @@ def plan_json(plan: Plan) -> bytes:
         document["version"] = 1
         del document["roster"]
     return (json.dumps(document, indent=2, ensure_ascii=False) + "\n").encode()
-
-
-def plan_csv(plan: Plan) -> bytes:
-    return csv_bytes(_plan_table(plan))
 
 
 def _plan_table(plan: Plan) -> pd.DataFrame:

@@ -10,6 +10,7 @@ import os
 import re
 import secrets
 import stat
+import sys
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
@@ -66,7 +67,9 @@ def _kept_token(path: Path, fresh: str) -> str:
 
 def _is_private(path: Path) -> bool:
     status = path.lstat()
-    return os.name != "posix" or (status.st_uid == os.getuid() and not status.st_mode & 0o077)
+    if sys.platform == "win32":
+        return True
+    return status.st_uid == os.getuid() and not status.st_mode & 0o077
 
 
 def write_private(path: Path, text: str) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from emscore.io.exports import write_file
+from emscore.io.outputs import write_file
 from emscore.model.errors import InputError
 
 

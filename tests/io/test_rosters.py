@@ -14,7 +14,7 @@ from emscore import InputError, Plan, Shift, Unit
 from emscore.io.files import File
 from emscore.io.roster import parse_roster, read_roster, roster_csv, roster_table, roster_xlsx
 from emscore.io.times.week import parse_hours
-from emscore.storage.plans import plan_csv, plan_for_region
+from emscore.storage.plans import plan_for_region, write_plan
 from tests.builders import random_study, with_bases
 from tests.files import BASES, csv_file, incidents, write_study
 
@@ -213,7 +213,11 @@ def test_a_table_of_counts_stays_in_counts(text):
     assert plan_for_region(csv_file(text), REGION) == Plan.from_units({"B0": 2, "B1": 1})
 
 
-def test_a_plan_is_written_as_counts_only_where_they_say_it_all():
+def test_a_plan_is_written_as_counts_only_where_they_say_it_all(tmp_path):
+    def plan_csv(plan):
+        write_plan(plan, tmp_path / "plan.csv")
+        return (tmp_path / "plan.csv").read_bytes()
+
     assert plan_csv(Plan.from_roster(UNITS[1:])) == b"base,units,reserved\nB1,1,0\n"
     relay = [Unit(name, (Shift("B0", start_min=at, length_min=720),)) for name, at in TURNS]
     assert plan_csv(Plan.from_roster(relay)).decode().splitlines() == [

@@ -106,3 +106,8 @@ def test_a_second_table_in_the_far_corner_is_refused_with_the_limit(saved):
     corner = {(row + 1_000_000, column + 16_000): text for (row, column), text in TABLE.items()}
     with pytest.raises(InputError, match="the limit is 50,000,000"):
         read_table(saved(TABLE | corner))
+
+
+def test_the_planner_is_told_of_a_stray_cell():
+    (note,) = read_table(xlsx(TABLE | {(900_000, 2): "x"})).notes
+    assert "C900001" in note

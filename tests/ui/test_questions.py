@@ -8,7 +8,8 @@ from emscore.io.exports import clean_log
 from emscore.io.files import File
 from emscore.io.log.mappings import mapping_for
 from emscore.io.settings import StudySettings
-from tests.files import incidents, workbook
+from emscore.ui.widgets.text import markdown_text
+from tests.files import csv_file, incidents, workbook
 from tests.ui.tab import Tab
 
 
@@ -56,3 +57,18 @@ def test_questions_are_answered_once_and_offered_for_the_next_file(home, start_s
     studies.own.choices["data section"] = "Columns and priorities"
     Tab().go("data").press("Forget the saved mapping")
     assert not stored.exists()
+
+
+def test_two_close_readings_are_shown_side_by_side_and_the_answer_holds(start_server):
+    calls = incidents(20)[["received", "on_scene", "lat", "lon"]]
+    later = calls["on_scene"] + pd.Timedelta("2min")
+    table = calls.rename(columns={"on_scene": "Arrived A"}).assign(**{"Arrived B": later})
+    upload(studies := start_server(), csv_file(table))
+
+    tab = Tab().go("data")
+    assert [each.value.shape for each in tab.app.dataframe] == [(4, 3), (4, 3)]
+    tab.press(markdown_text("'Arrived B'"))
+
+    arrivals = pd.to_datetime(clean_log(studies.own.assembled.imported)["on_scene"])
+    assert list(arrivals) == list(later)
+    assert not tab.app.dataframe

@@ -10,8 +10,8 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from emscore.io.exports import write_file
 from emscore.io.files import File
+from emscore.io.outputs import write_file
 from emscore.io.questions import Changes
 from emscore.io.settings import Section, StudySettings, validated
 from emscore.io.tables.headers import words

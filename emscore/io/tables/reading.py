@@ -185,7 +185,7 @@ def _headed(name: str, grid: RawGrid, is_header: HeaderTest | None) -> Table:
         for column, title in zip(cells.columns, header, strict=True)
         if not title and (cells[column] == "").all()
     ]
-    return Table(name, cells.drop(columns=unused), tuple(overlong), tuple(notes))
+    return Table(name, cells.drop(columns=unused), tuple(overlong), (*notes, *grid.notes))
 
 
 def _header_row(rows: list[list[str]]) -> int:

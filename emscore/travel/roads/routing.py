@@ -8,6 +8,7 @@ from emscore.model.errors import InputError
 from emscore.model.longitudes import middle
 from emscore.model.progress import Progress
 from emscore.model.roads import Roads, Streets
+from emscore.travel.given import blocks
 from emscore.travel.roads.access import OFF_ROAD_MIN_PER_M, Access, join_places
 from emscore.travel.roads.cache import cached
 from emscore.travel.roads.graph import Graph, around, build_graph, in_space
@@ -16,6 +17,7 @@ from emscore.travel.roads.paths import Edges, minutes_between
 FAR_M = 500.0
 _CUT_OFF_M = 100.0
 _ELSEWHERE_M = 5000.0
+_MOST_PLACES_FOR_PACE = 4000
 
 
 def route(streets: Streets, lat_lon: Floats, radius_m: Floats, progress: Progress) -> Roads:
@@ -33,20 +35,29 @@ def route(streets: Streets, lat_lon: Floats, radius_m: Floats, progress: Progres
         [array.tobytes() for array in (*graph.edges, *access.links)],
         lambda: {"minutes": _by_road(graph, access, progress)},
     )["minutes"]
-    xyz_m = in_space(lat_lon)
-    straight_m = cdist(xyz_m, xyz_m)
-    # Two places nearer to each other than to the road would not go round by it.
-    direct = straight_m <= access.nearest_m[:, None] + access.nearest_m
-    by_road[direct] = np.minimum(by_road[direct], OFF_ROAD_MIN_PER_M * straight_m[direct])
-    # As in the distance model, a drive within a zone takes time too.
-    apart = straight_m > 0
-    pace = np.median(by_road[apart] / straight_m[apart]) if apart.any() else OFF_ROAD_MIN_PER_M
-    within = (pace * radius_m) ** 2
-    minutes = np.sqrt(by_road**2 + within[:, None] + within)
+    minutes = _door_to_door(by_road, in_space(lat_lon), access.nearest_m, radius_m)
 
     far = access.nearest_m > FAR_M + radius_m
     cut_off = ~far & (access.gap_m > access.nearest_m + _CUT_OFF_M + radius_m)
     return Roads(streets, minutes, radius_m, access.gap_m, far, cut_off)
+
+
+def _door_to_door(minutes: Floats, xyz_m: Floats, nearest_m: Floats, radius_m: Floats) -> Floats:
+    """Changes `minutes` in place, as it may take a gigabyte."""
+    paces, step = [], len(minutes) // _MOST_PLACES_FOR_PACE + 1
+    for rows in blocks(len(minutes)):
+        part, straight_m = minutes[rows], cdist(xyz_m[rows], xyz_m)
+        # Two places nearer to each other than to the road would not go round by it.
+        direct = straight_m <= nearest_m[rows, None] + nearest_m
+        part[direct] = np.minimum(part[direct], OFF_ROAD_MIN_PER_M * straight_m[direct])
+        apart = straight_m[::step, ::step] > 0
+        paces.append(part[::step, ::step][apart] / straight_m[::step, ::step][apart])
+    # As in the distance model, a drive within a zone takes time too.
+    pace = np.concatenate(paces)
+    within = ((np.median(pace) if len(pace) else OFF_ROAD_MIN_PER_M) * radius_m) ** 2
+    for rows in blocks(len(minutes)):
+        minutes[rows] = np.sqrt(minutes[rows] ** 2 + within[rows, None] + within)
+    return minutes
 
 
 def _by_road(graph: Graph, access: Access, progress: Progress) -> Floats:
