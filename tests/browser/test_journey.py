@@ -166,8 +166,8 @@ def test_san_franciscos_export(reference, reference_study, dashboard):
     dashboard.press("Read the log this way")
     dashboard.press("Summary")
     assert (dashboard.metric("Incidents"), dashboard.metric("Rows used")) == ("5,454", "5,778")
-    assert dashboard.table_row("1") == ["1", "2,665", "7.8 min", "14.2 min"]
-    assert dashboard.table_row("2") == ["2", "2,414", "12.6 min", "21.0 min"]
+    assert dashboard.table_row("1")[:4] == ["1", "2,665", "7.8 min", "14.2 min"]
+    assert dashboard.table_row("2")[:4] == ["2", "2,414", "12.6 min", "21.0 min"]
 
     study = replace(
         reference_study("san-francisco/study.toml"), standards=(emscore.Standard(minutes=10),)

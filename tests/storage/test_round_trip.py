@@ -109,10 +109,10 @@ def test_rows_that_borrow_a_time_and_doubts_about_priorities_are_kept(tmp_path):
 def test_opening_guesses_nothing_again(tmp_path, monkeypatch):
     source = write_sources(tmp_path)
     original = saved_and_opened(source, tmp_path)
-    for guess in ("log.rows.incident_columns", "places.match_columns"):
+    for guess in ("log.rows.choose_columns", "places.reading.match_columns"):
         monkeypatch.setattr(f"emscore.io.{guess}", None)
     monkeypatch.setattr(
-        "emscore.io.log.importing.guess_priorities", lambda codes: dict.fromkeys(codes, 1)
+        "emscore.io.log.levels.guess_priorities", lambda codes: dict.fromkeys(codes, 1)
     )
     monkeypatch.setattr("emscore.assembly.calibration.fit_speeds", None)
     assert original.calibration.speed != 1

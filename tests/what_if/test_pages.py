@@ -125,12 +125,13 @@ def test_a_study_file_may_list_shifts(tmp_path):
         return emscore.load_study(write_study(tmp_path, shifts, calls=incidents(), bases=BASES))
 
     assert load("007", "Mon-Fri").current.plan.mean_units == pytest.approx(2 * 5 * 12 / 168)
+    assert load("7", "Mon").current.plan == load("007", "Mon").current.plan
     with pytest.raises(emscore.InputError, match=r"Today's shifts.*row 1: 'Mo-Di' is not a list"):
         load("007", "Mo-Di")
     with pytest.raises(
-        emscore.InputError, match=r"Today's shifts.*bases that the study lacks: '7'"
+        emscore.InputError, match=r"Today's shifts.*bases that the study lacks: '9'"
     ):
-        load("7", "Mon")
+        load("9", "Mon")
 
 
 def test_one_call_one_base_and_no_log_can_still_be_edited(workspace):
