@@ -5,6 +5,7 @@ Walker and Hausner (1975), applied to the distance stretched by a detour factor.
 """
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -12,6 +13,11 @@ from scipy.spatial.distance import cdist
 from emscore.model.arrays import Floats
 
 _MOST_NODES_TO_COPY, _COLUMNS_AT_ONCE = 3000, 64
+
+
+def order_for(nodes: int) -> Literal["F", "C"]:
+    """The simulator reads a table of drives by column, and so needs no copy of a large one."""
+    return "F" if nodes > _MOST_NODES_TO_COPY else "C"
 
 
 @dataclass(frozen=True)
@@ -37,8 +43,7 @@ class DistanceModel:
         drive within a zone takes time too.
         """
         size = len(xy_m)
-        # The simulator reads a table by column, and so needs no copy of a large one.
-        minutes = np.empty((size, size), order="F" if size > _MOST_NODES_TO_COPY else "C")
+        minutes = np.empty((size, size), order=order_for(size))
         for first in range(0, size, _COLUMNS_AT_ONCE):
             to = slice(first, first + _COLUMNS_AT_ONCE)
             squared = cdist(xy_m[to], xy_m, "sqeuclidean") + radius_m**2 + radius_m[to, None] ** 2

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from emscore.model.arrays import Bools, Floats, Ints
-from emscore.travel.distance import DistanceModel
+from emscore.travel.distance import DistanceModel, order_for
 
-_CELLS_AT_A_TIME, _MOST_NODES_TO_COPY = 1_000_000, 3000
+_CELLS_AT_A_TIME = 1_000_000
 
 
 def blocks(size: int) -> Iterator[slice]:
@@ -19,8 +19,7 @@ def blocks(size: int) -> Iterator[slice]:
 
 def laid_over(table: Floats, row: Ints, column: Ints) -> Floats:
     """[from node, to node], given each node's row and column of the table, or -1."""
-    # The simulator reads a table by column, and so needs no copy of a large one.
-    is_large = len(row) > _MOST_NODES_TO_COPY
+    is_large = order_for(len(row)) == "F"
     minutes: Floats = table.T[np.ix_(column, row)].T if is_large else table[np.ix_(row, column)]
     minutes[row < 0], minutes[:, column < 0] = np.nan, np.nan
     return minutes

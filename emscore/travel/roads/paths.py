@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from emscore.model.arrays import Bools, Floats, Ints
 from emscore.model.progress import Progress
+from emscore.travel.distance import order_for
 
 _MOST_ADDED_EDGES = 4
 _WORTHWHILE_SHARE = 0.02
@@ -35,7 +36,8 @@ def minutes_between(edges: Edges, origins: Ints, ends: Ints, progress: Progress)
     """[origin, end]; infinite where there is no way."""
     edges, kept, size = _contracted(edges, np.append(origins, ends), progress)
     graph, origins, ends = _sparse(edges, size), kept[: len(origins)], kept[len(origins) :]
-    minutes, batch = np.empty((len(origins), len(ends))), max(1, _CELLS_PER_BATCH // size)
+    minutes = np.empty((len(origins), len(ends)), order=order_for(len(origins)))
+    batch = max(1, _CELLS_PER_BATCH // size)
     for start in range(0, len(origins), batch):
         message = f"Routing from place {start + 1:,} of {len(origins):,}"
         progress.checkpoint(start / len(origins), message)
