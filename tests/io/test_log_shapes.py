@@ -168,6 +168,7 @@ def test_two_agencies_that_count_from_the_same_number(files, with_units):
         {"FirstPumpArriving_AttendanceTime": RESPONSE_S, "SecondPumpArriving_AttendanceTime": 1},
         {"Response Target": 480, "Response time (min)": RESPONSE_S / 60},
         {"Response": RESPONSE_S / 60},
+        {"RESPONSETIMESECONDS": RESPONSE_S},
         {"Response Time": (pd.Timestamp(0) + RESPONSE).dt.time},
         {"Response Time": (pd.Timestamp(0) + RESPONSE).dt.strftime("%M:%S")},
         {"Response Time": (pd.Timestamp(0) + RESPONSE).dt.strftime("%-Mm %Ss")},
@@ -211,6 +212,14 @@ EXACT = {name: CALLS[name].mask(WITHHELD) for name in ("lat", "lon")}
         (ROUNDED_GRID | {"Easting": X.mask(WITHHELD), "Northing": Y.mask(WITHHELD)}, "EPSG:27700"),
         (EXACT | ROUNDED_GRID, "EPSG:27700"),
         (EXACT | ROUNDED_GRID, None),
+        (
+            {name: each.map("{:,.0f}".format) for name, each in ROUNDED_GRID.items()}
+            | {
+                name: each.map("{:,.2f}".format).mask(WITHHELD)
+                for name, each in (("Easting", X), ("Northing", Y))
+            },
+            "EPSG:27700",
+        ),
         ({"Lat 2": CALLS["lat"].round(3), "Lon 2": CALLS["lon"].round(3)} | EXACT, None),
         (EXACT | {f"approx {name}": CALLS[name].round(3).where(WITHHELD) for name in EXACT}, None),
     ],

@@ -14,8 +14,8 @@ from emscore.io.times.timestamps import DAY_S
 from emscore.model.arrays import Floats
 
 _UNITS = {
-    "seconds": (1, r"\b(s|secs?|seconds|sek\w*|seconden)\b"),
-    "minutes": (60, r"\b(mins?|minut\w+)\b"),
+    "seconds": (1, r"\b(s|sek\w*)\b|(?<!milli)(secs?|seconds|seconden)\b"),
+    "minutes": (60, r"(mins?|minut\w+)\b"),
     "hours": (3600, r"\b(h|hrs?|hours)\b"),
     "milliseconds": (0.001, r"\b(ms|millis\w*)\b"),
     "days": (DAY_S, r"\bdays\b"),

@@ -86,7 +86,7 @@ TIME_WORDS = {
         [r"\b(call|incident|receiv\w*|alarm|joined)\b", r"\b(date|dt|day|fecha|data)\b|datum"],
     ),
 }
-_RESPONSE = r"(response|resp|attendance) (in )?(time|tm|duration|interval|delay|s|sec\w*|min\w*)\b"
+_RESPONSE = r"(response|resp|attendance)( s\b| ?(in )?(time|tm|duration|interval|delay|sec|min))"
 _ARRIVAL = r"(arriv\w*|(on ?)?scene)"
 DURATION_WORDS = {
     "handling_time": [r"\b(handling|processing)\b|\bdispatch (response|delay|interval)\b"],

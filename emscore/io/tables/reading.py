@@ -46,8 +46,10 @@ class Table:
         cells = pd.Series(self.cells.head(500).to_numpy().ravel(), dtype="str")
         marks = [
             mark
-            for mark in ".,"
-            if cells.str.fullmatch(rf"-?\d+[{mark}](\d\d?|\d{{4,}})|-?0[{mark}]\d+").any()
+            for mark, other in (".,", ",.")
+            if cells.str.fullmatch(
+                rf"-?\d+[{mark}](\d\d?|\d{{4,}})|-?(0|\d{{1,3}}([{other}]\d{{3}})+)[{mark}]\d+"
+            ).any()
         ]
         return marks[0] if len(marks) == 1 else None
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pandas as pd
@@ -90,13 +90,16 @@ def _named(choice: Choice) -> Iterator[tuple[dict[str, str], int]]:
 
 
 def _paired(norths: list[str], easts: list[str]) -> list[list[str]]:
-    pairs, easts = [], list(easts)
-    for north in norths:
-        if others := [each for each in easts if each != north]:
-            east = max(others, key=lambda each: SequenceMatcher(None, north, each).ratio())
-            pairs.append([north, east])
-            easts.remove(east)
-    return pairs
+    """The likest names first, and then in the order of `norths`."""
+    pairs: list[list[str]] = []
+    for pair in sorted(product(norths, easts), key=lambda each: -_likeness(*each)):
+        if pair[0] != pair[1] and not any({*pair} & {*taken} for taken in pairs):
+            pairs.append(list(pair))
+    return sorted(pairs, key=lambda pair: norths.index(pair[0]))
+
+
+def _likeness(first: str, second: str) -> float:
+    return SequenceMatcher(None, first, second).ratio()
 
 
 def _unnamed(choice: Choice) -> Iterator[dict[str, str]]:

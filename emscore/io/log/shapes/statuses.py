@@ -145,8 +145,8 @@ def _turned(choice: Choice, layout: _Layout, day_first: bool | None) -> Table:
     # A unit's own position may be logged with each change; it is the call's only on scene.
     at_call = np.argsort(stage.map({"received": 0, "on_scene": 1}).fillna(2), kind="stable")
     for header in (each for each in table.headers if each != layout.time):
-        values = cells[header].mask(cells[header] == "")
         is_position = header in positions
+        values = (blanked(cells[header]) if is_position else cells[header]).replace("", np.nan)
         turned[header] = (
             of_incident(values.iloc[at_call]) if is_position else of_job(values, values)
         )
