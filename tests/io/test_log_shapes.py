@@ -233,6 +233,13 @@ def test_a_rounded_position_stands_in_only_where_the_exact_one_is_withheld(colum
     assert "withheld in 36 rows" in " ".join(log.warnings)
 
 
+def test_a_position_that_is_seldom_given_still_fills_a_gap():
+    lone = CALLS.index == 7
+    gap = {name: CALLS[name].mask(lone) for name in ("lat", "lon")}
+    table = CALLS.assign(**gap, Easting=X.where(lone), Northing=Y.where(lone))
+    assert_are_the_calls(read_log(table, crs="EPSG:27700"))
+
+
 def points(crs):
     table = CALLS[["id", "received", "on_scene"]].astype(str)
     shapes = gpd.points_from_xy(CALLS["lon"], CALLS["lat"], crs=4326)

@@ -26,6 +26,8 @@ from emscore.model.errors import InputError
 
 _FIELDS = [field for form in FORMS for field in form]
 _ROUNDED_WORDS = r"round|approx|generali[sz]|obfusc|anonym|fuzz|mask|centroid|\bblock\b"
+_SPARSE = "place next to no call"
+"""A fault in the main position, but not in one that fills its few gaps."""
 _ROUNDED, _UNKNOWN_GRID = 10, 20
 _FEWEST_CALLS, _WIDEST_REGION_KM, _SAME_PLACE_KM = 30, 1000, 0.25
 
@@ -53,7 +55,8 @@ def choose_position(choice: Choice, crs: str | None) -> None:
     choice.set(dict.fromkeys(set(_FIELDS) - choice.given.keys(), "") | dict(best.columns))
     others = [each for each in readings if each is not best and each.rank < UNNAMED]
     for each in sorted(others, key=lambda each: -np.isfinite(each.pairs).sum()):
-        if not each.faults and not _are_apart(best, each):
+        is_sound = all(fault.endswith(_SPARSE) for fault in each.faults)
+        if is_sound and not _are_apart(best, each):
             _add_stand_in(choice, each)
 
 
@@ -141,7 +144,7 @@ def _located(choice: Choice, columns: Mapping[str, str], rank: int, crs: str | N
 def _region_faults(pairs: Floats, label: str) -> list[str]:
     placed = pairs[np.isfinite(pairs[:, 0])]
     if len(placed) <= 0.02 * len(pairs):
-        return [f"{label} place next to no call"]
+        return [f"{label} {_SPARSE}"]
     if not is_grid(placed):
         centre = np.quantile(placed, 0.5, axis=0, method="lower")
         is_whole = len(placed) > 5 and (placed % 1 == 0).all()
