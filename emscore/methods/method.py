@@ -13,7 +13,7 @@ from emscore.model.plan import Plan
 from emscore.model.study import Study
 
 Status = Literal["optimal", "time-limit", "heuristic", "infeasible"]
-Family = Literal["siting", "allocation", "reservation", "redeployment"]
+Family = Literal["siting", "allocation", "shifts", "reservation", "redeployment"]
 Step = Mapping[str, Any]
 FALLBACK_NOTE = "The model found nothing better in time than its greedy start, so that is the plan."
 

@@ -3,13 +3,17 @@
 A field's title is its label in the planner's words, and its description is the help text.
 """
 
+import re
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, NonNegativeFloat
+from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat
 from pydantic.fields import FieldInfo
 
 from emscore.io.settings import Section
+from emscore.model.arrays import DAY_MIN
 from emscore.model.limits import MOST_UNITS
+
+ADVANCED = "Advanced"
 
 
 def option(
@@ -18,21 +22,23 @@ def option(
     description: str,
     *,
     advanced: bool = False,
+    group: str = "",
     labels: dict[str, Any] | None = None,
     **limits: Any,
 ) -> Any:
-    """`labels` gives a form the planner's words for each choice."""
+    """A form folds away each `group`, and has the planner's `labels` for the choices."""
     return Field(
         default,
         title=title,
         description=description,
-        json_schema_extra={"advanced": advanced, "labels": labels or {}},
+        json_schema_extra={"group": ADVANCED if advanced else group, "labels": labels or {}},
         **limits,
     )
 
 
-def is_advanced(field: FieldInfo) -> bool:
-    return isinstance(field.json_schema_extra, dict) and bool(field.json_schema_extra["advanced"])
+def group_of(field: FieldInfo) -> str:
+    extra = field.json_schema_extra
+    return str(extra["group"]) if isinstance(extra, dict) else ""
 
 
 def choice_label(field: FieldInfo, choice: str) -> str:
@@ -125,12 +131,41 @@ def _paired(value: Any) -> Any:
     )
 
 
+def _one_or_paired(value: Any) -> Any:
+    if isinstance(value, str) and re.search(r"[0-9],\s*[0-9][0-9.\s]*(,|$)", value):
+        raise ValueError("should have a point for decimals, and no comma within a number")
+    return {"": value} if isinstance(value, int | float) else _paired(value)
+
+
 Numbers = Annotated[tuple[float, ...], BeforeValidator(_listed)]
 """As text: 7,15,23."""
 Ids = Annotated[tuple[str, ...], BeforeValidator(_listed)]
 """As text: B01,B07."""
 ByBase = Annotated[dict[str, NonNegativeFloat], BeforeValidator(_paired)]
 """As text: B01:2,B07:0.5."""
+PerHour = Annotated[dict[str, PositiveFloat], BeforeValidator(_one_or_paired)]
+"""As text: 120, or by type of unit, Ambulance:120,Car:70. A blank key stands for every type."""
+LongestWait = Annotated[
+    float,
+    option(
+        5.0,
+        "Longest wait for a free ambulance (min)",
+        "For nine calls in ten of each priority. One with a longer standard, timed from the call, "
+        "may wait that long.",
+        advanced=True,
+        gt=0,
+        le=DAY_MIN,
+    ),
+]
+OrNearest = Annotated[
+    bool,
+    option(
+        False,
+        "If no fleet is enough, give the nearest",
+        "Otherwise that is an error.",
+        advanced=True,
+    ),
+]
 Alpha = Annotated[
     float | None,
     option(

@@ -25,6 +25,8 @@ from emscore.methods.papers.sim_greedy import SIM_GREEDY
 from emscore.methods.papers.siting.closing import CLOSE_BASES
 from emscore.methods.papers.siting.greedy import GREEDY_SITING, LAZY_SITING
 from emscore.methods.papers.tbo import TBO
+from emscore.methods.rostering.best import BEST_EXTRA_HOURS, BEST_ROSTER
+from emscore.methods.rostering.cheapest import CHEAPEST_ROSTER
 from emscore.methods.search.allocation import BEST_ALLOCATION
 from emscore.methods.search.fleet_curve import BEST_FLEET
 from emscore.methods.search.redeployment import BEST_REDEPLOYMENT
@@ -42,6 +44,9 @@ METHODS: dict[str, Method] = {
         BEST_SITING,
         BEST_ALLOCATION,
         BEST_FLEET,
+        BEST_ROSTER,
+        BEST_EXTRA_HOURS,
+        CHEAPEST_ROSTER,
         BEST_RESERVATION,
         BEST_REDEPLOYMENT,
         LAZY_SITING,

@@ -11,3 +11,4 @@ Texts = NDArray[np.object_]
 DAY_MIN = 24 * 60
 WEEK_HOURS = 7 * 24
 WEEK_MIN = 7 * DAY_MIN
+WEEKS_A_YEAR = 365.25 / 7

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from emscore.model.arrays import DAY_MIN, Floats
+from emscore.model.arrays import DAY_MIN, WEEK_HOURS, Floats
 from emscore.model.calls import Calls
 from emscore.model.plan import Conditions, Plan
 from emscore.model.progress import Progress
@@ -89,14 +89,14 @@ class Evaluator:
         rules: Rules,
         standards: Sequence[Standard],
         longest_drive_min: Floats = NO_LIMITS,
-    ) -> Floats:
-        """[variant, sum or count, figure], as `kernel.tally` lays them out."""
+    ) -> tuple[Floats, Records]:
+        """[variant, sum or count, figure], as `kernel.tally` has them; and the last's services."""
         jobs = self.jobs[part]._replace(longest_drive_min=longest_drive_min)
-        figures = FIRST_STANDARD + len(standards) + len(self.study.region.districts)
+        figures = FIRST_STANDARD + len(standards) + len(self.study.region.districts) + WEEK_HOURS
         world, tallies = self._world(jobs, rota, rules, 0), np.zeros((len(rota.base), 2, figures))
         play(world, standards_table(standards, self.study.unit_types), tallies)
         tallies[-1, 0, MOVES] = world.fleet.counts[state.EXTRA_MOVES]
-        return tallies
+        return tallies, world.services
 
     def _breaks(self, jobs: Jobs) -> Breaks:
         operations = self.study.operations

@@ -14,8 +14,11 @@ from tests.builders import random_study, with_bases
 
 STANDARDS = [Standard(priority=1, minutes=12), Standard(minutes=30, share=0.7)]
 NEEDS = {"lscp": {"skip_unreachable": True}}
-# best-fleet chooses the number of units, and has tests of its own.
-every_method = pytest.mark.parametrize("method", [name for name in METHODS if name != "best-fleet"])
+# best-fleet and the designers of shifts choose the number of units, and have tests of their own.
+every_method = pytest.mark.parametrize(
+    "method",
+    [name for name, each in METHODS.items() if name != "best-fleet" and each.family != "shifts"],
+)
 
 
 @pytest.fixture(scope="module")

@@ -200,7 +200,7 @@ def test_the_searches_count_calls_on_time_as_the_figures_do(tmp_path):
     outcome = evaluator.run(study.current.plan)
 
     rota = evaluator.rota(outcome.week, 0)
-    sums, counts = evaluator.tally(0, rota, outcome.rules, by_precedence(standards))[0]
+    ((sums, counts),), _ = evaluator.tally(0, rota, outcome.rules, by_precedence(standards))
 
     on_time = outcome.responses.on_time(standards)
     assert (sums[ON_TIME], counts[ON_TIME]) == (np.nansum(on_time), np.isfinite(on_time).sum())

@@ -1,34 +1,24 @@
 """The smallest fleet that meets the standards, the sizes around it, and what they cost."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from math import isfinite
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from emscore.methods.budget import Budget
-from emscore.methods.method import Method, Solution, Status, Step
-from emscore.methods.options import Options, option
+from emscore.methods.method import Method, Solution, Step
+from emscore.methods.options import LongestWait, Options, OrNearest, option
 from emscore.methods.search.allocation import bases_for
 from emscore.methods.search.candidates import Candidate
-from emscore.methods.search.enough import Finding, Requirements
 from emscore.methods.search.goals import SHORTFALL_PRICE, Goal
 from emscore.methods.search.resizing import resized
 from emscore.methods.search.search import Search, SearchOptions
-from emscore.model.arrays import DAY_MIN, WEEK_HOURS
-from emscore.model.errors import InfeasibleError, counted
+from emscore.methods.search.sizing import Size, Sizing
+from emscore.model.arrays import DAY_MIN, WEEK_HOURS, WEEKS_A_YEAR
 from emscore.model.limits import MOST_UNITS
 from emscore.model.plan import Plan
 from emscore.model.study import Study
 from emscore.model.unit import Shift
 from emscore.simulation.responses import by_precedence
-
-_WEEKS_A_YEAR = 365.25 / 7
-_STEP_SHARE = 0.04
-# Where no standard sees the wait, a minute of the mean response counts like a point on time.
-_MINUTE_PRICE = 0.01
-# More units are no cure if a quarter more of them closes under a tenth of the shortfall.
-_TELLING_GROWTH, _LEAST_CLOSED = 0.25, 0.1
-# If no fleet is enough, the smallest within a point of the best is the nearest.
-_NEAR = 0.01
 
 
 class BestFleetOptions(Options):
@@ -41,15 +31,7 @@ class BestFleetOptions(Options):
     cost_per_base: float | None = option(
         None, "Cost of a base, a year", "In the same currency.", ge=0
     )
-    longest_wait_min: float = option(
-        5.0,
-        "Longest wait for a free ambulance (min)",
-        "For nine calls in ten of each priority. One with a longer standard, timed from the call, "
-        "may wait that long.",
-        advanced=True,
-        gt=0,
-        le=DAY_MIN,
-    )
+    longest_wait_min: LongestWait
     units: int | None = option(
         None,
         "Ambulances to start from",
@@ -67,12 +49,7 @@ class BestFleetOptions(Options):
         "Otherwise only the existing and required bases.",
         advanced=True,
     )
-    or_nearest: bool = option(
-        False,
-        "If no fleet is enough, give the nearest",
-        "Otherwise that is an error.",
-        advanced=True,
-    )
+    or_nearest: OrNearest
     time_limit: float = option(
         60.0, "Time limit (seconds)", "For all the sizes.", advanced=True, gt=0, le=86_400
     )
@@ -85,18 +62,12 @@ class BestFleetOptions(Options):
     def yearly_cost(self, plan: Plan) -> float | None:
         if self.cost_per_hour is None and self.cost_per_base is None:
             return None
-        hours = plan.mean_units * WEEK_HOURS * _WEEKS_A_YEAR
+        hours = plan.mean_units * WEEK_HOURS * WEEKS_A_YEAR
         return hours * (self.cost_per_hour or 0) + len(plan.peak_units) * (self.cost_per_base or 0)
 
 
-class _Size(NamedTuple):
-    fleet: Candidate
-    plan: Plan
-    finding: Finding
-
-
-class _Sizing:
-    """Strides double until they pass the size that is enough, and then halve."""
+class _FleetSizing(Sizing):
+    """Adds and withdraws whole shifts of one length, and places the units anew."""
 
     def __init__(self, study: Study, options: BestFleetOptions, budget: Budget) -> None:
         goal = Goal(by_precedence(study.standards), shortfall_price=SHORTFALL_PRICE)
@@ -104,60 +75,21 @@ class _Sizing:
         per_size = SearchOptions.model_validate(
             {"units": options.units, "seed": options.seed, "time_limit": options.time_limit / 5}
         )
-        self.search = search = Search(study, per_size, bases_for(study, options.candidates), goal)
-        # Today's times are no measure for a fleet of another size, so the limit on waits replaces
-        # the safeguards.
-        is_blind = search.harm.exposed(study.standards)
-        search.validation.goal = replace(goal, minute_price=_MINUTE_PRICE) if is_blind else goal
-        self.requirements = Requirements(study, search.harm, options.longest_wait_min)
+        search = Search(study, per_size, bases_for(study, options.candidates), goal)
         starts = options.shift_starts or [0]
+        super().__init__(search, options.longest_wait_min, WEEK_HOURS / len(starts), budget)
         self._shifts = [
             Shift("", start_min=60 * hour, length_min=DAY_MIN // len(starts)) for hour in starts
         ]
-        self._finest, self._budget = WEEK_HOURS / len(starts), budget
-        self.sizes: dict[float, _Size] = {}
-        """The best found for each number of hours a week."""
 
     def run(self) -> None:
         self.search.add_own_starts()
-        size = self._placed(self.search.begin(self._budget.part(0.1)).best)
-        if size.finding.is_enough:
-            size = self._down(size, self._step(size), is_bracketed=False)
-        else:
-            size, stride = self._up(size)
-            if not size.finding.is_enough:
-                return
-            size = self._down(size, self._halved(stride), is_bracketed=True)
-        for strides in ((-1, -1), (1, 1, 2)):
-            self._around(size, [each * self._step(size) for each in strides])
+        start = self._placed(self.search.begin(self._budget.part(0.1)).best)
+        if size := self._least_enough(start):
+            for strides in ((-1, -1), (1, 1, 2)):
+                self._around(size, [each * self._step(size) for each in strides])
 
-    def _up(self, size: _Size) -> tuple[_Size, float]:
-        """The first size that is enough, or the last that is worth trying, and the stride to it."""
-        stride = self._step(size)
-        while larger := self._next(size, stride):
-            is_no_cure = (
-                size.finding.keeping_up == "met"
-                and stride >= _TELLING_GROWTH * size.fleet.hours
-                and larger.finding.shortfall > (1 - _LEAST_CLOSED) * size.finding.shortfall
-            )
-            if larger.finding.is_enough or is_no_cure:
-                return larger, stride
-            size, stride = larger, 2 * stride
-        return size, stride
-
-    def _down(self, size: _Size, stride: float, is_bracketed: bool) -> _Size:
-        """The last size that is enough."""
-        while smaller := self._next(size, -min(stride, self._halved(size.fleet.hours))):
-            if smaller.finding.is_enough:
-                size = smaller
-            elif stride == self._finest:
-                break
-            else:
-                stride, is_bracketed = min(stride, self._halved(size.fleet.hours)), True
-            stride = self._halved(stride) if is_bracketed else 2 * stride
-        return size
-
-    def _around(self, size: _Size, strides: list[float]) -> None:
+    def _around(self, size: Size, strides: list[float]) -> None:
         """Fill in the curve, where the search has not been."""
         for stride in strides:
             wanted = size.fleet.hours + stride
@@ -168,89 +100,39 @@ class _Sizing:
                 return
             size = found
 
-    def _step(self, size: _Size) -> float:
-        return WEEK_HOURS * max(1, round(_STEP_SHARE * size.fleet.hours / WEEK_HOURS))
-
-    def _halved(self, hours: float) -> float:
-        return self._finest * max(1, hours // (2 * self._finest))
-
-    def _next(self, size: _Size, hours: float) -> _Size | None:
+    def _next(self, size: Size, hours: float) -> Size | None:
         fleet = resized(self.search, size.fleet, hours, self._shifts, self._budget)
         if fleet is None:
             return None
         # On the way down from far too many, a fleet that is enough as it stands needs no search.
-        if hours < -self._step(size) and (rough := self._checked(fleet)).finding.is_enough:
-            return rough
+        if hours < -self._step(size):
+            rough = self._checked(fleet, self.search.plan(fleet))
+            if rough.finding.is_enough:
+                return rough
         return self._placed(fleet)
 
-    def _placed(self, fleet: Candidate) -> _Size:
+    def _placed(self, fleet: Candidate) -> Size:
         self._budget.say(f"Placing {fleet.hours / WEEK_HOURS:.3g} ambulances")
         climber = self.search.climber(fleet)
         climber.run(self.search.moves, self._budget.part(0.12), [1.0])
-        return self._checked(climber.best)
-
-    def _checked(self, fleet: Candidate) -> _Size:
-        plan, hours = self.search.plan(fleet), round(fleet.hours, 3)
-        size = _Size(fleet, plan, self.requirements.check(plan))
-        self.sizes[hours] = min(
-            size,
-            self.sizes.get(hours, size),
-            key=lambda each: (each.finding.shortfall, -each.finding.on_time),
-        )
-        return self.sizes[hours]
+        return self._checked(climber.best, self.search.plan(climber.best))
 
 
 def best_fleet(study: Study, options: BestFleetOptions, budget: Budget) -> Solution:
-    sizing = _Sizing(study, options, budget)
+    sizing = _FleetSizing(study, options, budget)
     sizing.run()
-    is_cut_short, sizes = budget.spent, [size for _, size in sorted(sizing.sizes.items())]
-    least = min(size.finding.shortfall for size in sizes)
-    nearest = least + _NEAR if least else 0
-    chosen = next(size for size in sizes if size.finding.shortfall <= nearest)
-    verdict = _verdict(chosen, sizes, is_cut_short)
-    if not (chosen.finding.is_enough or is_cut_short or options.or_nearest):
-        raise InfeasibleError(
-            f"{verdict} Allow more bases or raise their capacities, or ease the standard. "
-            "Set or_nearest for the nearest plan."
-        )
-    rule = (
-        "A fleet is enough if it meets every standard and keeps up: "
-        f"{'; '.join(each.label for each in chosen.finding.waits)}. Each must hold beyond chance "
-        "on calls drawn like the training days, and the margin allows for a log of "
-        f"{counted(len(study.require_log().training_days), 'training day')}."
-    )
-    status: Status = "heuristic" if chosen.finding.is_enough else "infeasible"
+    chosen = sizing.choose(lambda size: size.fleet.hours, or_nearest=options.or_nearest)
     return Solution(
-        plan=chosen.plan,
-        status="time-limit" if is_cut_short else status,
-        objective=chosen.plan.mean_units,
+        plan=chosen.size.plan,
+        status=chosen.status,
+        objective=chosen.size.plan.mean_units,
         objective_name="Ambulances on duty, on average",
-        trace=tuple(_row(study, options, size) for size in sizes),
-        notes=(
-            verdict,
-            rule,
-            *sizing.requirements.notes,
-            *sizing.search.harm.notes(chosen.plan),
-        ),
+        trace=tuple(_row(study, options, size) for _, size in sorted(sizing.sizes.items())),
+        notes=chosen.notes,
     )
 
 
-def _verdict(chosen: _Size, sizes: list[_Size], is_cut_short: bool) -> str:
-    def unmet(size: _Size) -> str:
-        texts = "; ".join(each.text for each in size.finding.unmet)
-        return f"With {size.plan.mean_units:.3g}, {texts}."
-
-    if not chosen.finding.is_enough:
-        start = "Time ran out before a fleet was" if is_cut_short else "No fleet was"
-        most = sizes[-1].plan.mean_units
-        return f"{start} found that is enough, with up to {most:.3g} on duty. {unmet(chosen)}"
-    text = f"The smallest fleet found to be enough has {chosen.plan.mean_units:.3g} on duty."
-    if smaller := sizes[: sizes.index(chosen)]:
-        text += f" {unmet(smaller[-1])}"
-    return f"{text} Time ran out, so fewer may do." if is_cut_short else text
-
-
-def _row(study: Study, options: BestFleetOptions, size: _Size) -> Step:
+def _row(study: Study, options: BestFleetOptions, size: Size) -> Step:
     finding, cost = size.finding, options.yearly_cost(size.plan)
     today = options.yearly_cost(study.current.plan)
     sent = [each.achieved for each in finding.waits if isfinite(each.achieved)]

@@ -13,7 +13,7 @@ from emscore.simulation.kernel.tally import Safeguard
 
 # A plan that only just keeps a promise on the validation calls breaks it on half of the others.
 HEADROOM = 0.005
-SHORTFALL_PRICE, _FLOOR_PRICE, _MOVE_PRICE = 3.0, 10.0, 1.0
+SHORTFALL_PRICE, _FLOOR_PRICE, _MOVE_PRICE, _OVERWORK_PRICE = 3.0, 10.0, 1.0, 1.0
 # A mean that is 10% over counts like a share that is 3 points under.
 _SHARE_PER_MEAN = 0.3
 
@@ -28,6 +28,8 @@ class Figures(NamedTuple):
     standards: Floats
     """The share or the mean, for each of `Goal.standards`."""
     districts: Floats
+    crews: Floats
+    """Each crew's share of its shifts on task. Empty unless the goal caps it."""
 
 
 def shortfalls(standards: Sequence[Standard], achieved: Floats) -> Floats:
@@ -51,6 +53,8 @@ class Goal:
     """Of each point by which any other standard is missed."""
     district_floor: float = 0.0
     most_extra_moves: float = np.inf
+    most_busy: float | None = None
+    """The share of its shifts that any crew may spend on task."""
     safeguard_price: float = _FLOOR_PRICE
     minute_price: float = 1e-4
     """Of the mean response. By default the quicker wins only among plans that are on time alike."""
@@ -90,4 +94,6 @@ class Goal:
             value -= _FLOOR_PRICE * np.nansum(
                 (self.district_floor + HEADROOM - figures.districts).clip(0)
             )
+        if self.most_busy is not None:
+            value -= _OVERWORK_PRICE * (figures.crews + HEADROOM - self.most_busy).clip(0).sum()
         return float(value - _MOVE_PRICE * max(0, figures.extra_moves - self.most_extra_moves))

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from emscore.analysis.need import chance_late
 from emscore.demand.sites import ExpectedDrives
 from emscore.methods.fleet import busy_fraction
 from emscore.methods.search.candidates import Candidate, Relocation
 from emscore.methods.search.validation import Validation
 from emscore.model.arrays import WEEK_MIN, Floats, Ints
-from emscore.simulation.responses import Responses
 
 _FEWEST_MOVES, _MOVES_PER_BLOCK = 36, 2
 _FEWEST_ZONES, _MOST_WORK = 800, 30_000_000
@@ -23,19 +23,8 @@ class Guide:
         self.busy = busy_fraction(study, units, None)[0]
         self._demand, self._rng = study.zone_demand, np.random.default_rng(seed)
         self._most_moves = max(_FEWEST_MOVES, _MOVES_PER_BLOCK * validation.blocks)
-        calls = part.calls
-        before = {
-            "received": calls.handling_min + calls.turnout_min,
-            "dispatched": calls.turnout_min,
-            "en_route": 0 * calls.turnout_min,
-        }
-        spent, left_min = Responses(calls, before, part.hours), np.full(len(calls), np.nan)
-        for standard in goal.standards:
-            left_min = np.where(np.isnan(left_min), standard.minutes - spent.of(standard), left_min)
-        counts = np.isfinite(left_min) & ((priority is None) | (calls.priority == priority))
-        reach_min = np.sort((left_min / part.drive_factor)[counts])
+        late = chance_late(study, goal.standards, part.calls, part.drive_factor, priority)
         minutes = study.region.base_minutes
-        late = np.searchsorted(reach_min, minutes - 1e-7) / max(len(reach_min), 1)
         self._late: Floats = 0.999 * late + 0.001 * minutes / (1 + minutes)
         """[base, zone]: the chance that a unit from there is late, and a little for the drive."""
 

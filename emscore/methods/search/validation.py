@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +12,9 @@ from emscore.fleet.by_type import other_units, stands_alone
 from emscore.methods.budget import Budget
 from emscore.methods.search.candidates import Candidate
 from emscore.methods.search.goals import Figures, Goal
-from emscore.model.arrays import Floats
+from emscore.model.arrays import WEEK_HOURS, Floats
 from emscore.model.study import Study
+from emscore.simulation.crews import Crews
 from emscore.simulation.evaluator import Evaluator
 from emscore.simulation.kernel.state import Rules
 from emscore.simulation.kernel.tally import FIRST_STANDARD, MOVES
@@ -27,6 +29,16 @@ _CALLS_PER_SECOND, _SMALL_FLEET = 18_000, 40
 _MOST_REMEMBERED = 2000
 # Twice the least gain, so that taking back a move that does nothing is a step worth making.
 _MOVE_PRICE = 2e-4
+
+
+class _Tally(NamedTuple):
+    """Of one candidate on one block."""
+
+    figures: Floats
+    """[sum or count, figure]"""
+    by_hour: Floats
+    """The part of the share on time that each hour of the week gives."""
+    crews: Floats
 
 
 class Validation:
@@ -54,7 +66,7 @@ class Validation:
 
         parts = tuple(in_parallel(draw, range(self.blocks)))
         self.evaluator = Evaluator(study, Trial(parts, "validation calls", is_recorded=False))
-        self._tallies: dict[Candidate, dict[int, Floats]] = {}
+        self._tallies: dict[Candidate, dict[int, _Tally]] = {}
         self._prepared = lru_cache(maxsize=64)(self._prepare)
 
     def scores(
@@ -68,7 +80,7 @@ class Validation:
         if not (self.play(states[:1], known, budget) and self.play(states, blocks, budget)):
             return None
         offset = self._rates(states[0], known) - self._rates(states[0], blocks)
-        scores = [self.goal(self._figures(offset + self._rates(each, blocks))) for each in states]
+        scores = [self.goal(self.figures(each, blocks, offset)) for each in states]
         if self.today is not None:
             prices = (_MOVE_PRICE * each.moves_from(self.today) for each in states)
             scores = [score - price for score, price in zip(scores, prices, strict=True)]
@@ -97,17 +109,27 @@ class Validation:
     def best_known(self, candidate: Candidate) -> Figures:
         """On all the blocks that it has played, and on one at least."""
         self.play([candidate], [0], None)
-        return self._figures(self._rates(candidate, sorted(self._tallies[candidate])))
+        return self.figures(candidate, sorted(self._tallies[candidate]))
 
-    def _rates(self, candidate: Candidate, blocks: Sequence[int]) -> Floats:
-        sums, counts = np.sum([self._tallies[candidate][block] for block in blocks], axis=0)
-        return np.asarray(sums / np.where(counts > 0, counts, np.nan), dtype=float)
-
-    def _figures(self, rates: Floats) -> Figures:
+    def figures(
+        self, candidate: Candidate, blocks: Sequence[int], offset: Floats | float = 0.0
+    ) -> Figures:
+        """On blocks that it has played."""
+        rates, tallies = offset + self._rates(candidate, blocks), self._tallies[candidate]
         first_district = FIRST_STANDARD + len(self.goal.standards)
         on_time, mean_min, moves = np.nan_to_num(rates[:FIRST_STANDARD]).tolist()
         standards, districts = rates[FIRST_STANDARD:first_district], rates[first_district:]
-        return Figures(on_time, mean_min, moves, standards, districts)
+        crews = np.mean([tallies[block].crews for block in blocks], axis=0)
+        return Figures(on_time, mean_min, moves, standards, districts, crews)
+
+    def on_time_by_hour(self, candidate: Candidate, blocks: Sequence[int]) -> Floats:
+        """The part of its share on time that each hour of the week gives."""
+        parts = [self._tallies[candidate][block].by_hour for block in blocks]
+        return np.asarray(np.mean(parts, axis=0), dtype=float)
+
+    def _rates(self, candidate: Candidate, blocks: Sequence[int]) -> Floats:
+        sums, counts = np.sum([self._tallies[candidate][block].figures for block in blocks], axis=0)
+        return np.asarray(sums / np.where(counts > 0, counts, np.nan), dtype=float)
 
     def _prepare(self, candidate: Candidate) -> tuple[Week, Rules]:
         study, units = self.evaluator.study, candidate.units
@@ -119,10 +141,15 @@ class Validation:
             )
         return Week.of_units(units, study), rules_for(study, len(units), candidate.rule)
 
-    def _tally(self, task: tuple[Candidate, int]) -> Floats:
+    def _tally(self, task: tuple[Candidate, int]) -> _Tally:
         candidate, block = task
         week, rules = self._prepared(candidate)
         rota = self.evaluator.rota(week, block)
-        tally: Floats = self.evaluator.tally(block, rota, rules, self.goal.standards)[0]
+        (tally,), services = self.evaluator.tally(block, rota, rules, self.goal.standards)
         tally[1, MOVES] = candidate.hours * (self._weeks + 1 / 7) / 12
-        return tally
+        figures, (on_time, calls) = np.hsplit(tally, [-WEEK_HOURS])
+        busy = np.zeros(0)
+        if self.goal.most_busy is not None:
+            crews = Crews.of(candidate.units, first_unit=len(self._others))
+            busy = crews.busy_shares(self.evaluator.jobs[block], services, self._weeks)
+        return _Tally(figures.copy(), on_time / max(calls.sum(), 1), busy)

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from emscore.model.arrays import Floats
+from emscore.model.arrays import WEEK_HOURS, Floats
 from emscore.model.standard import ON_TIME_TOLERANCE_MIN, Standard
 from emscore.model.unit_types import UnitType, stopping_types
 from emscore.simulation.kernel.compiled import step
 from emscore.simulation.kernel.state import NONE, Jobs, Records, World
 
-# A tally is [sum or count, figure]. After these figures come the standards, then the districts.
+# A tally is [sum or count, figure]. After these figures come the standards, the districts, and
+# lastly the hours of the week.
 ON_TIME, MINUTES, MOVES, FIRST_STANDARD = range(4)
 # In a mean, a call that nobody reaches counts as this long.
 LONGEST_MIN = 240.0
@@ -53,6 +54,8 @@ def count_up(world: World, standards: Floats, tally: Floats) -> None:
         is_judged, on_time = _judge(jobs, services, call, standards, tally)
         if is_judged:
             _add(tally, ON_TIME, on_time)
+            hour = int((jobs.ready_min[call] + jobs.clock_ahead_min[call]) / 60) % WEEK_HOURS
+            _add(tally, tally.shape[1] - WEEK_HOURS + hour, on_time)
             if jobs.district[call] >= 0:
                 _add(tally, FIRST_STANDARD + len(standards) + jobs.district[call], on_time)
 

@@ -8,7 +8,7 @@ import streamlit as st
 from pydantic.fields import FieldInfo
 
 from emscore.methods.method import Method
-from emscore.methods.options import choice_label, is_advanced
+from emscore.methods.options import ADVANCED, choice_label, group_of
 from emscore.model.unit_types import UnitType, main_type
 from emscore.ui.widgets.text import markdown_text
 
@@ -26,10 +26,11 @@ def options_form(
         values["unit_type"] = st.selectbox(
             field.title or "", names, start, help=field.description, key=f"{key}-type", width=320
         )
-    for advanced in (False, True):
-        names = [name for name, field in fields.items() if is_advanced(field) == advanced]
-        with st.expander("Advanced") if advanced else st.container():
-            if advanced:
+    groups = dict.fromkeys(map(group_of, fields.values()))
+    for group in sorted(groups, key=lambda each: (bool(each), each == ADVANCED)):
+        names = [name for name, field in fields.items() if group_of(field) == group]
+        with st.expander(group) if group else st.container():
+            if group == ADVANCED:
                 st.caption(markdown_text(f"Method: {method.name}. {method.source}"))
             for index, name in enumerate(names):
                 if index % _COLUMNS == 0:
@@ -51,6 +52,8 @@ def _widget(field: FieldInfo, start: Any, key: str) -> Any:
         text = start if isinstance(start, str) else ", ".join(f"{each:g}" for each in start)
         return st.text_input(label, text, **shared)
     blank = "Automatic" if "Default" in (field.description or "") else "Not given"
+    if str in kinds:
+        return st.text_input(label, start or "", placeholder=blank, **shared)
     if bool in kinds:
         return st.checkbox(label, start, **shared)
     if int in kinds:

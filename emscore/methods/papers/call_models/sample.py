@@ -90,7 +90,8 @@ class Sample:
 
         def reached(variants: Ints) -> Floats:
             rota = Rota(np.full(len(units), -np.inf), units, variants, units < 0, 0 * units)
-            return self._evaluator.tally(0, rota, rules, [standard], limits)[:, 0, ON_TIME]
+            tallies, _ = self._evaluator.tally(0, rota, rules, [standard], limits)
+            return tallies[:, 0, ON_TIME]
 
         batches = np.array_split(homes, min(cores(), 1 + len(homes) // _FEWEST_FOR_A_THREAD))
         return np.concatenate(list(in_parallel(reached, batches))).astype(np.int64)
