@@ -2,12 +2,14 @@ import streamlit as st
 
 from emscore.analysis.intervals import Estimate
 from emscore.analysis.outlook import outlook
+from emscore.analysis.shifts import changes_hours
 from emscore.fleet.naming import study_with
 from emscore.ui import charts
 from emscore.ui.charts import Series
 from emscore.ui.maps.canvas import Canvas
 from emscore.ui.maps.layers import draw_places, shade_change
 from emscore.ui.robustness import show_robustness
+from emscore.ui.shifts.hours import show_hours_and_crews
 from emscore.ui.widgets import figures
 from emscore.ui.widgets.downloads import download_table
 from emscore.ui.widgets.frame import page
@@ -61,6 +63,9 @@ with page("compare") as workspace:
         figures.response_curves(study, results, "compare-curves")
     with right:
         figures.gains_by_standard(difference, colour, "compare-gains")
+
+    if changes_hours(difference):
+        show_hours_and_crews(workspace, difference, (results[0][1], colour))
 
     st.subheader("Who gains and who loses", anchor=False)
     left, right = st.columns([3, 2], gap="large")

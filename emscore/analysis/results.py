@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from emscore.analysis.crews import crew_table
 from emscore.analysis.intervals import Estimate
 from emscore.analysis.metrics import Grouping, Metrics, StandardResult
 from emscore.analysis.workload import CrewFigures, amounts_of, crews, workload
@@ -43,6 +44,7 @@ class Simulation:
         self._basis = f"Simulated on {self.description}"
         # Shared with any restatement, as it takes a second run.
         self._amounts = cache(partial(amounts_of, outcome))
+        self._crews = cache(partial(crew_table, outcome, scenario.plan))
 
     @property
     def description(self) -> str:
@@ -181,6 +183,11 @@ def crew_figures(simulation: Simulation, unit_type: int | None = None) -> CrewFi
     amounts = simulation._amounts()
     types = simulation._outcome.week.unit_type[amounts.index.get_level_values("unit")]
     return crews(amounts[types == unit_type])
+
+
+def crews_of(simulation: Simulation) -> pd.DataFrame:
+    """What the plan does to each crew: see `crew_table`."""
+    return simulation._crews()
 
 
 def restated(

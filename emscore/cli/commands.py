@@ -12,7 +12,7 @@ import typer
 from emscore.cli.arguments import AsJson, Days, Expected, Replay, Seed, StudyPath, pairs
 from emscore.cli.importing import import_command
 from emscore.cli.reporting import report_command
-from emscore.cli.rostering import roster_command
+from emscore.cli.rostering import roster_command, write_workbook
 from emscore.cli.streams import print_any_letter
 from emscore.model.errors import CancelledError, EmscoreError, InfeasibleError
 
@@ -85,6 +85,7 @@ def solve_command(
     """Make a plan from the training days. Ctrl+C stops with the best plan so far."""
     from emscore.cli import documents, shared, summaries, terminal
     from emscore.methods.registry import method_named, solve
+    from emscore.model.plan import Scenario
     from emscore.storage.plans import PLAN_FORMATS, write_plan
 
     shared.prepare_outputs(shared.input_paths(study_path), (out, PLAN_FORMATS))
@@ -97,11 +98,16 @@ def solve_command(
         if as_json:
             terminal.print_json(documents.infeasible_document(method, str(error)))
         raise
-    if out:
+    designs_shifts = method_named(method).family == "shifts"
+    if out and designs_shifts and out.suffix.lower() == ".xlsx":
+        write_workbook(out, study, Scenario("This plan", solution.plan), solution)
+    elif out:
         write_plan(solution.plan, out)
     if as_json:
         caveats = documents.caveats_document(study, list(study.warnings))
         terminal.print_json(documents.solution_document(method, solution) | caveats)
+    elif designs_shifts:
+        summaries.print_roster(study, solution)
     else:
         summaries.print_solution(study, solution)
 

@@ -9,7 +9,9 @@ from emscore.cli.arguments import StudyPath
 from emscore.model.errors import some_of
 
 if TYPE_CHECKING:
+    from emscore.methods.method import Solution
     from emscore.model.plan import Scenario
+    from emscore.model.study import Study
     from emscore.model.unit import Unit
 
 
@@ -34,10 +36,22 @@ def roster_command(
     units = roster_of(study_with(study, scenario), scenario.plan)
     terminal.warn(_not_in_a_roster(scenario, units))
     table = short_table(units)
-    if out:
+    if out and out.suffix.lower() == ".xlsx":
+        write_workbook(out, study, scenario)
+    elif out:
         write_file(out, table_bytes(table, out, "Roster"))
     else:
         terminal.print_table(list(table.columns), table.to_numpy().tolist())
+
+
+def write_workbook(
+    out: Path, study: "Study", scenario: "Scenario", solution: "Solution | None" = None
+) -> None:
+    from emscore.io.outputs import write_file
+    from emscore.methods.rostering.steps import plans_of
+    from emscore.report.roster_book import roster_book
+
+    write_file(out, roster_book(study, scenario, plans_of(solution) if solution else ()))
 
 
 def _not_in_a_roster(scenario: "Scenario", units: "tuple[Unit, ...]") -> list[str]:

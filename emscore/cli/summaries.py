@@ -6,18 +6,23 @@ import pandas as pd
 
 from emscore.analysis.check import ModelCheck, check_table, units_table
 from emscore.analysis.comparison import Difference
+from emscore.analysis.outlook import outlook
 from emscore.analysis.results import Simulation
+from emscore.analysis.shifts import shifts_compared
 from emscore.assembly.calibration import calibration_table
 from emscore.cli.terminal import print_table, say, warn
 from emscore.io.log.importing import ImportedLog
 from emscore.io.questions import Question
 from emscore.methods.method import Method, Solution
+from emscore.methods.rostering.steps import plans_of
 from emscore.model.errors import counted
+from emscore.model.plan import Scenario
 from emscore.model.study import Study
 from emscore.wording.costs import crew_cost, harms
-from emscore.wording.figures import figure_rows, minutes_text, status_text
+from emscore.wording.figures import estimate_text, figure_rows, gain_text, minutes_text, status_text
 from emscore.wording.moves import guess_caveat, instructions
 from emscore.wording.plans import posting_table, rules_text
+from emscore.wording.shifts import NO_BETTER_ROSTER, crew_summary, steps_of
 
 
 def print_import(log: ImportedLog) -> None:
@@ -70,6 +75,23 @@ def print_solution(study: Study, solution: Solution) -> None:
     if moves := instructions(study, study.current.plan, solution.plan):
         for line in filter(None, [guess_caveat(study), *moves.values()]):
             say(line)
+
+
+def print_roster(study: Study, solution: Solution) -> None:
+    """The steps in order, and what the whole does to the calls and the crews."""
+    for line in filter(None, [status_text(solution), *solution.notes, guess_caveat(study)]):
+        say(line)
+    if not (steps := steps_of(study, plans_of(solution))):
+        say(NO_BETTER_ROSTER)
+        return
+    for number, step in enumerate(steps, 1):
+        gain = estimate_text(step.gain, gain_text)
+        say(f"Step {number}, and {gain} calls a year on time with the steps before it:")
+        for line in step.instructions:
+            say(f"  {line}")
+    comparison = outlook(study).compare([study.current, Scenario("This plan", solution.plan)])
+    print_difference(comparison.differences[0])
+    _print_frame(crew_summary(shifts_compared(comparison.differences[0])))
 
 
 def print_simulations(results: Sequence[Simulation]) -> None:

@@ -17,6 +17,7 @@ from emscore.report.charts import Axis
 from emscore.report.disclosure import FEWEST_CALLS
 from emscore.report.findings import Findings
 from emscore.report.options import conditions_of, is_gain
+from emscore.report.shifts import shifts_section
 from emscore.wording import colours, figures, plans
 from emscore.wording.moves import NO_MOVES
 
@@ -37,6 +38,7 @@ def report_html(findings: Findings, tints: Mapping[str, str] | None = None) -> s
             sides=findings.sides,
             recommendation=findings.recommendation,
             subject=findings.recommendation.subject,
+            shifts=shifts_section(findings),
             tints=tints,
             side_tints=[tints[each.scenario.name] for each in findings.sides],
             curve_standard=strictest if strictest in findings.standards else None,

@@ -40,10 +40,11 @@ class Crews:
     def weekly_min(self) -> Floats:
         return np.array([len(shift.days) * shift.length_min for _, shift in self.rows], float)
 
-    def at(self, unit: Ints, clock_min: Floats) -> Ints:
-        """The crew that last came on duty in each of these units."""
+    def at(self, unit: Ints, clock_min: Floats) -> tuple[Ints, Floats]:
+        """The crew that last came on duty in each of these units, and how many minutes ago."""
         moment = _UNIT_SPAN * unit.astype(np.int64) + WEEK_MIN + clock_min % WEEK_MIN
-        return self._crew[np.searchsorted(self._starts, moment + 1e-6, side="right") - 1]
+        latest = np.searchsorted(self._starts, moment + 1e-6, side="right") - 1
+        return self._crew[latest], moment - self._starts[latest]
 
     def busy_shares(self, jobs: Jobs, services: Records, weeks: int) -> Floats:
         """Each crew's time on the jobs that it is sent to, over its hours in these weeks."""
@@ -54,6 +55,6 @@ class Crews:
             ("second", jobs.second_min),
         ):
             own = is_served & (services[role] >= self.rows[0][0])
-            crew = self.at(services[role][own], (sent_min + jobs.clock_ahead_min)[own])
+            crew, _ = self.at(services[role][own], (sent_min + jobs.clock_ahead_min)[own])
             busy_min += np.bincount(crew, minutes[own], len(busy_min))
         return busy_min / (weeks * self.weekly_min)

@@ -55,10 +55,29 @@ def when_text(shifts: Sequence[Shift]) -> str:
     """Such as 'Mon-Fri 09:00 to 17:00'."""
     if [(shift.days, shift.length_min) for shift in shifts] == [(EVERY_DAY, DAY_MIN)]:
         return "at all hours"
-    return " and ".join(
-        f"{days_text(shift.days).replace('Every', 'every')} {clock_text(shift.start_min)} to "
-        + clock_text(shift.start_min + shift.length_min)
-        for shift in shifts
+    runs: list[list[Shift]] = []
+    for shift in shifts:
+        if runs and _takes_over(shift, runs[-1][-1]):
+            runs[-1].append(shift)
+        else:
+            runs.append([shift])
+    return " and ".join(map(_run_text, runs))
+
+
+def _takes_over(shift: Shift, earlier: Shift) -> bool:
+    later, start_min = divmod(earlier.start_min + earlier.length_min, DAY_MIN)
+    days = {(day + later) % 7 for day in earlier.days}
+    return (set(shift.days), shift.start_min) == (days, start_min)
+
+
+def _run_text(shifts: Sequence[Shift]) -> str:
+    """Of shifts that follow each other with no gap."""
+    first, last = shifts[0], shifts[-1]
+    changes = " and ".join(clock_text(shift.start_min) for shift in shifts[1:])
+    return (
+        f"{days_text(first.days).replace('Every', 'every')} {clock_text(first.start_min)} to "
+        + clock_text(last.start_min + last.length_min)
+        + (f" (new crew at {changes})" if changes else "")
     )
 
 

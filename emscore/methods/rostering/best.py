@@ -64,7 +64,7 @@ def _designed(designer: Designer, limits: Limits, budget: Budget) -> Solution:
     rosters = rosters[: rosters.index(climber.best) + 1] if climber.best in rosters else rosters
     best = rosters[-1] if rosters else designer.today
     designer.check_crews(best)
-    notes = designer.notes(best, limits)
+    notes = [designer.spending(best)]
     solution = designer.search.solution(climber, is_finished and not budget.spent, notes=notes)
     return replace(solution, plan=designer.plan(best), trace=trace_of(designer, rosters))
 

@@ -10,8 +10,10 @@ from emscore.methods.rostering.designer import Designer
 from emscore.methods.rostering.options import CheapestRosterOptions
 from emscore.methods.rostering.steps import steps_to, trace_of
 from emscore.methods.search.candidates import Candidate
+from emscore.methods.search.enough import Requirement
 from emscore.methods.search.sizing import Size, Sizing
 from emscore.model.errors import InfeasibleError
+from emscore.model.standard import Standard
 from emscore.model.study import Study
 
 _FINEST_HOURS, _EFFORT = 42, 0.7
@@ -21,6 +23,8 @@ _SHARE_FOR_A_TEST, _SHARE_FOR_SIZING, _SHARE_FOR_A_SIZE = 0.15, 0.9, 0.25
 
 class _RosterSizing(Sizing):
     """Designs a roster for each budget, from that of the budget before."""
+
+    noun, least, measure = "roster", "cheapest", "unit-hours a week"
 
     def __init__(self, designer: Designer, longest_wait_min: float, budget: Budget) -> None:
         super().__init__(designer.search, longest_wait_min, _FINEST_HOURS, budget)
@@ -34,6 +38,21 @@ class _RosterSizing(Sizing):
 
     def cost(self, size: Size) -> float:
         return float(self.limits.spent(size.fleet.units)[1])
+
+    def _amount(self, size: Size) -> str:
+        return f"{size.fleet.hours:,.0f}"
+
+    def _further_requirements(self, fleet: Candidate) -> list[Requirement]:
+        options, figures = self._designer.options, self.search.validation.best_known(fleet)
+        least = {}
+        if floor := options.district_floor:
+            least[f"Every district: {floor:.0%} on time"] = floor, np.nanmin(figures.districts)
+        if free := 1 - (options.most_busy or 1):
+            least[f"Every crew: {free:.0%} of its shifts off task"] = free, 1 - figures.crews.max()
+        return [
+            Requirement(label, Standard(minutes=1, share=share), float(achieved), 0.0)
+            for label, (share, achieved) in least.items()
+        ]
 
     def _next(self, size: Size, hours: float) -> Size | None:
         if self._budget.spent:
@@ -67,7 +86,7 @@ def cheapest_roster(study: Study, options: CheapestRosterOptions, budget: Budget
         objective=roster.hours if cost is None else cost,
         objective_name="Unit-hours a week" if cost is None else "Cost a year",
         trace=trace_of(designer, steps_to(designer, roster, limits, budget)),
-        notes=(*chosen.notes, *designer.notes(roster, limits)),
+        notes=(*chosen.notes, designer.spending(roster)),
     )
 
 

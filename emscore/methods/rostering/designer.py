@@ -172,21 +172,18 @@ class Designer:
                 "Raise most_busy or the budget."
             )
 
-    def notes(self, roster: Candidate, limits: Limits) -> list[str]:
+    def spending(self, roster: Candidate) -> str:
         before, after = (
             self.search.on_duty(each).sum(axis=0).max() for each in (self.today, roster)
         )
-        notes = [
-            f"It has {roster.hours:,.0f} unit-hours a week, and today's has "
-            f"{self.today.hours:,.0f}. At its peak {after} are on duty, and {before} today; "
-            f"the limit was {counted(limits.vehicles, 'vehicle')}."
-        ]
-        if (cost := self.yearly_cost(roster.units)) is not None:
-            notes.append(
-                f"It costs {cost:,.0f} a year, and today's costs "
-                f"{self.yearly_cost(self.today.units):,.0f}."
-            )
-        return notes
+        text = (
+            f"It takes {roster.hours:,.0f} unit-hours a week, against {self.today.hours:,.0f} "
+            f"today, and {counted(after, 'vehicle')} at its peak, against {before}."
+        )
+        if (cost := self.yearly_cost(roster.units)) is None:
+            return text
+        today = self.yearly_cost(self.today.units)
+        return f"{text} It costs {cost:,.0f} a year, against {today:,.0f}."
 
     def plan(self, roster: Candidate) -> Plan:
         return self.study.current.plan.with_roster(roster.units)

@@ -2,20 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from heapq import nlargest
 from itertools import combinations
+from math import ceil
+from statistics import fmean
 
 import numpy as np
 
 from emscore.methods.budget import Budget
-from emscore.methods.method import Step
+from emscore.methods.method import Solution, Step, plan_of
 from emscore.methods.rostering.designer import Designer
 from emscore.methods.rostering.limits import TOLERANCE, Limits, changed
 from emscore.methods.search.candidates import Candidate
 from emscore.model.arrays import Floats
+from emscore.model.plan import Plan
 from emscore.model.unit import Unit
 
 # Choosing a step takes as many runs as this many full tests of one roster.
 _EFFORT = 2.5
+# In a large fleet the later steps take several changes each, or there would be hundreds.
+_SHORT_STEPS, _MOST_STEPS = 10, 15
 _MOST_TOGETHER, _MOST_COMBINED, _MOST_CHECKED = 3, 40, 300
 
 
@@ -30,7 +36,12 @@ def steps_to(
     budget.say("Putting the changes in order")
     walk, rosters = _Walk(designer, goal, limits), list[Candidate]()
     while walk.left:
-        rosters.append(walk.take(walk.best_step(budget)))
+        is_short = len(rosters) < _SHORT_STEPS
+        least = 1 if is_short else ceil(len(walk.left) / (_MOST_STEPS - len(rosters)))
+        gains, still_left = walk.gains(budget), len(walk.left) - least
+        while len(walk.left) > still_left:
+            walk.take(walk.best_set(gains) if gains else walk.left)
+        rosters.append(walk.after([]))
     return rosters
 
 
@@ -46,44 +57,38 @@ class _Walk:
         self._limits = replace(limits, budgets=most)
         self._excused = set(self._limits.broken(today))
 
-    def take(self, names: Sequence[str]) -> Candidate:
-        roster = self._after(names)
-        self._now = {unit.call_sign: unit for unit in roster.units}
+    def take(self, names: Sequence[str]) -> None:
+        self._now = {unit.call_sign: unit for unit in self.after(names).units}
         self.left = [name for name in self.left if name not in names]
-        return roster
 
-    def best_step(self, budget: Budget) -> Sequence[str]:
-        if len(self.left) == 1 or (gains := self._gains(budget)) is None:
-            return self.left
-        room = self._limits.budgets - self._limits.spent(list(self._now.values()))
-        more = np.array(
-            [self._spent(self._wanted, n) - self._spent(self._now, n) for n in self.left]
-        )
-        sets = [(index,) for index in range(len(self.left))]
-        best = np.argsort(-gains)[:_MOST_COMBINED].tolist()
-        for size in range(2, min(_MOST_TOGETHER, len(best)) + 1):
-            rows = np.array(list(combinations(best, size)))
-            # Those that could each be made alone have no need to go together.
-            needs_help = (more[rows] > room + TOLERANCE).any(axis=(1, 2)) | (size == 2)
-            sets += map(
-                tuple, rows[needs_help & (more[rows].sum(axis=1) <= room + TOLERANCE).all(axis=1)]
-            )
-        for chosen in sorted(sets, key=lambda each: -gains[list(each)].mean())[:_MOST_CHECKED]:
-            names = [self.left[index] for index in chosen]
-            if set(self._limits.broken(self._after(names))) <= self._excused:
-                return names
+    def gains(self, budget: Budget) -> dict[str, float] | None:
+        """Of each change that is left, made alone."""
+        total, now = self._validation.blocks, self.after([])
+        rosters = [self.after([name]) for name in self.left]
+        blocks = range(int(np.clip(_EFFORT * total / len(rosters), 1, total)))
+        played = [now, *(each if each.units else now for each in rosters)]
+        if (scores := self._validation.scores(played, blocks, blocks, budget)) is None:
+            return None
+        return {name: score - scores[0] for name, score in zip(self.left, scores[1:], strict=True)}
+
+    def best_set(self, gains: dict[str, float]) -> Sequence[str]:
+        room = self._limits.budgets - self._limits.spent(list(self._now.values())) + TOLERANCE
+        names = sorted(self.left, key=lambda name: -gains[name])
+        more = np.array([self._spent(self._wanted, n) - self._spent(self._now, n) for n in names])
+        sets: list[list[str]] = []
+        for size in range(1, min(_MOST_TOGETHER, len(names)) + 1):
+            places = range(len(names) if size < _MOST_TOGETHER else len(names[:_MOST_COMBINED]))
+            rows = np.array(list(combinations(places, size)))
+            rows = rows[(more[rows].sum(axis=1) <= room).all(axis=1)]
+            sets += [[names[place] for place in row] for row in rows.tolist()]
+        for chosen in nlargest(
+            _MOST_CHECKED, sets, lambda each: fmean(map(gains.__getitem__, each))
+        ):
+            if set(self._limits.broken(self.after(chosen))) <= self._excused:
+                return chosen
         return self.left
 
-    def _gains(self, budget: Budget) -> Floats | None:
-        """Of each change that is left, made alone."""
-        total, rosters = self._validation.blocks, [self._after([name]) for name in self.left]
-        blocks = range(int(np.clip(_EFFORT * total / len(rosters), 1, total)))
-        now = self._after([])
-        played = [now, *(each if each.units else now for each in rosters)]
-        scores = self._validation.scores(played, blocks, blocks, budget)
-        return None if scores is None else np.array(scores[1:]) - scores[0]
-
-    def _after(self, names: Sequence[str]) -> Candidate:
+    def after(self, names: Sequence[str]) -> Candidate:
         units = ((self._wanted if name in names else self._now).get(name) for name in self._names)
         return replace(self._goal, units=tuple(filter(None, units)))
 
@@ -98,7 +103,13 @@ def trace_of(designer: Designer, rosters: Sequence[Candidate]) -> tuple[Step, ..
             "changes": changed(each, designer.today),
             "hours": each.hours,
             "cost": designer.yearly_cost(each.units),
+            "spending": designer.spending(each),
             "plan": asdict(designer.plan(each)),
         }
         for each in (designer.today, *rosters)
     )
+
+
+def plans_of(solution: Solution) -> tuple[Plan, ...]:
+    """The plan after each step of a design."""
+    return tuple(map(plan_of, solution.trace[1:]))

@@ -43,7 +43,8 @@ class Requirement:
             return f"'{self.label}' has calls that nobody reaches"
         if self.standard.statistic == "mean":
             return f"'{self.label}' has {self.achieved:.1f} min, give or take {self.doubt:.1f}"
-        return f"'{self.label}' has {self.achieved:.1%}, give or take {100 * self.doubt:.1f} points"
+        doubt = f", give or take {100 * self.doubt:.1f} points" if self.doubt else ""
+        return f"'{self.label}' has {self.achieved:.1%}{doubt}"
 
 
 @dataclass(frozen=True)

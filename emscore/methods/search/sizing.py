@@ -8,7 +8,7 @@ from typing import NamedTuple
 from emscore.methods.budget import Budget
 from emscore.methods.method import Status
 from emscore.methods.search.candidates import Candidate
-from emscore.methods.search.enough import Finding, Requirements
+from emscore.methods.search.enough import Finding, Requirement, Requirements
 from emscore.methods.search.goals import SHORTFALL_PRICE
 from emscore.methods.search.search import Search
 from emscore.model.arrays import WEEK_HOURS
@@ -40,6 +40,8 @@ class Choice(NamedTuple):
 class Sizing(ABC):
     """Strides double until they pass the size that is enough, and then halve to the `finest`."""
 
+    noun, least, measure = "fleet", "smallest", "on duty"
+
     def __init__(
         self, search: Search, longest_wait_min: float, finest: float, budget: Budget
     ) -> None:
@@ -57,6 +59,13 @@ class Sizing(ABC):
     @abstractmethod
     def _next(self, size: Size, hours: float) -> Size | None:
         """With about these weekly hours more or fewer; None if it cannot go that way."""
+
+    def _amount(self, size: Size) -> str:
+        """In the `measure`."""
+        return f"{size.plan.mean_units:.3g}"
+
+    def _further_requirements(self, fleet: Candidate) -> list[Requirement]:
+        return []
 
     def _least_enough(self, size: Size) -> Size | None:
         if size.finding.is_enough:
@@ -99,7 +108,9 @@ class Sizing(ABC):
         return self._finest * max(1, hours // (2 * self._finest))
 
     def _checked(self, fleet: Candidate, plan: Plan) -> Size:
-        size, hours = Size(fleet, plan, self.requirements.check(plan)), round(fleet.hours, 3)
+        found = self.requirements.check(plan)
+        found = replace(found, standards=(*found.standards, *self._further_requirements(fleet)))
+        size, hours = Size(fleet, plan, found), round(fleet.hours, 3)
         self.sizes[hours] = min(
             size,
             self.sizes.get(hours, size),
@@ -112,7 +123,7 @@ class Sizing(ABC):
         least = min(size.finding.shortfall for size in sizes)
         nearest = least + _NEAR if least else 0
         chosen = next(size for size in sizes if size.finding.shortfall <= nearest)
-        verdict = _verdict(chosen, sizes, is_cut_short)
+        verdict = self._verdict(chosen, sizes, is_cut_short)
         if not (chosen.finding.is_enough or is_cut_short or or_nearest):
             raise InfeasibleError(
                 f"{verdict} Allow more bases or raise their capacities, or ease the standard. "
@@ -120,7 +131,7 @@ class Sizing(ABC):
             )
         days = len(self.search.study.require_log().training_days)
         rule = (
-            "A fleet is enough if it meets every standard and keeps up: "
+            f"A {self.noun} is enough if it meets every standard and keeps up: "
             f"{'; '.join(each.label for each in chosen.finding.waits)}. Each must hold beyond "
             "chance on calls drawn like the training days, and the margin allows for a log of "
             f"{counted(days, 'training day')}."
@@ -129,17 +140,21 @@ class Sizing(ABC):
         notes = (verdict, rule, *self.requirements.notes, *self.search.harm.notes(chosen.plan))
         return Choice(chosen, "time-limit" if is_cut_short else status, notes)
 
+    def _verdict(self, chosen: Size, sizes: list[Size], is_cut_short: bool) -> str:
+        def unmet(size: Size) -> str:
+            texts = "; ".join(each.text for each in size.finding.unmet)
+            return f"With {self._amount(size)}, {texts}."
 
-def _verdict(chosen: Size, sizes: list[Size], is_cut_short: bool) -> str:
-    def unmet(size: Size) -> str:
-        texts = "; ".join(each.text for each in size.finding.unmet)
-        return f"With {size.plan.mean_units:.3g}, {texts}."
-
-    if not chosen.finding.is_enough:
-        start = "Time ran out before a fleet was" if is_cut_short else "No fleet was"
-        most = sizes[-1].plan.mean_units
-        return f"{start} found that is enough, with up to {most:.3g} on duty. {unmet(chosen)}"
-    text = f"The smallest fleet found to be enough has {chosen.plan.mean_units:.3g} on duty."
-    if smaller := sizes[: sizes.index(chosen)]:
-        text += f" {unmet(smaller[-1])}"
-    return f"{text} Time ran out, so fewer may do." if is_cut_short else text
+        if not chosen.finding.is_enough:
+            start = "Time ran out before a" if is_cut_short else "No"
+            return (
+                f"{start} {self.noun} was found that is enough, with up to "
+                f"{self._amount(sizes[-1])} {self.measure}. {unmet(chosen)}"
+            )
+        text = (
+            f"The {self.least} {self.noun} found to be enough has {self._amount(chosen)} "
+            f"{self.measure}."
+        )
+        if smaller := sizes[: sizes.index(chosen)]:
+            text += f" {unmet(smaller[-1])}"
+        return f"{text} Time ran out, so fewer may do." if is_cut_short else text

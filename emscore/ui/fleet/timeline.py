@@ -1,6 +1,6 @@
 """The week as a timeline by base: each unit's shifts, with its recorded jobs behind them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
@@ -23,10 +23,25 @@ _KINDS = {
     "sure": ("On duty: sure", colours.BETTER),
     "likely": ("On duty: likely", "#E69F00"),
     "unsure": ("On duty: a guess", colours.WORSE),
+    "kept": ("As today", "#C4C4C4"),
+    "changed": ("Changed or new", colours.BETTER),
 }
 
 
 def show_timeline(study: Study, units: Sequence[Unit], jobs: pd.DataFrame | None) -> None:
+    """Today's units, by how sure their shifts are."""
+    kinds = {unit.call_sign: _kind(study, unit) for unit in units}
+    _show(study, units, kinds, jobs)
+
+
+def show_new_timeline(study: Study, units: Sequence[Unit], changed: Collection[str]) -> None:
+    kinds = {unit.call_sign: "changed" if unit.call_sign in changed else "kept" for unit in units}
+    _show(study, units, kinds, None)
+
+
+def _show(
+    study: Study, units: Sequence[Unit], kinds: dict[str, str], jobs: pd.DataFrame | None
+) -> None:
     labels = study.region.base_labels
     by_name = sorted(labels, key=lambda base: natural_order(labels[base]))
     rows = [(base, unit) for base in by_name for unit in units if base in unit.bases]
@@ -34,7 +49,7 @@ def show_timeline(study: Study, units: Sequence[Unit], jobs: pd.DataFrame | None
     if jobs is not None and jobs["call_sign"].isin([unit.call_sign for unit in units]).any():
         figure.add_trace(_jobs_behind(study, rows, jobs))
     for kind in _KINDS:
-        own = {index: row for index, row in enumerate(rows) if _kind(study, row[1]) == kind}
+        own = {index: row for index, row in enumerate(rows) if kinds[row[1].call_sign] == kind}
         if own:
             figure.add_trace(_shift_bars(own, kind, labels))
     firsts = [index for index, row in enumerate(rows) if index == 0 or row[0] != rows[index - 1][0]]
@@ -92,7 +107,10 @@ def _shift_bars(rows: dict[int, Row], kind: str, labels: dict[str, str]) -> go.B
         width=0.74,
         name=name,
         showlegend=True,
-        marker={"color": "rgba(0,0,0,0)", "line": {"color": colour, "width": 2}},
+        # Today's are hollow, so that the recorded jobs show through.
+        marker={"color": colour}
+        if kind in ("kept", "changed")
+        else {"color": "rgba(0,0,0,0)", "line": {"color": colour, "width": 2}},
         hovertext=tips,
         hoverinfo="text",
     )

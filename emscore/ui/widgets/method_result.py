@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
+from emscore.analysis.comparison import Difference
 from emscore.methods.contest import Contest
 from emscore.methods.method import FALLBACK_NOTE, fell_back
 from emscore.model.plan import Plan, Scenario
@@ -101,9 +102,13 @@ def _chosen_entry(workspace: Workspace, run: Run, contest: Contest) -> Run:
 
 
 def show_run(
-    workspace: Workspace, page: str, run: Run, details: Callable[[], None] | None = None
+    workspace: Workspace,
+    page: str,
+    run: Run,
+    details: Callable[[], None] | None = None,
+    more: Callable[[Difference, str], None] | None = None,
 ) -> None:
-    """`details` draws what is particular to the page, below the headline figures."""
+    """What is particular to the page: `details` above the map, and `more`, in a colour, below."""
     study, plan = workspace.study, run.solution.plan
     twins = (
         each
@@ -141,6 +146,8 @@ def show_run(
         bullets(rules_text(study.region, plan))
         _keep(workspace, page, run, saved is not None)
     if comparison:
+        if more:
+            more(comparison.differences[0], colour)
         results = list(zip(comparison.simulations, (colours.CURRENT, colour), strict=True))
         left, right = st.columns(2, gap="large")
         with left:

@@ -22,6 +22,7 @@ PAGES = {
         ("check", "Model check", "fact_check", "Does the model reproduce what really happened?"),
         ("siting", "Base siting", "add_location_alt", "How many bases, and where?"),
         ("allocation", "Allocation", "ambulance", "How many ambulances at each base, and when?"),
+        ("shifts", "Shifts", "schedule", "When should each crew start, for how long, and where?"),
         (
             "reservation",
             "Priority reservation",

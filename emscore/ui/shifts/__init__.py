@@ -1,0 +1,1 @@
+"""The parts of the Shifts page. Compare shows some of them too."""

@@ -1,0 +1,106 @@
+"""A new roster in the planner's words: its steps, and what it does to crews."""
+
+from collections.abc import Sequence
+from math import isfinite
+from typing import NamedTuple
+
+import pandas as pd
+
+from emscore.analysis.comparison import Difference
+from emscore.analysis.crews import AMOUNTS, LATE_BREAK_MIN, crew_rates
+from emscore.analysis.intervals import Estimate
+from emscore.analysis.outlook import outlook
+from emscore.analysis.shifts import ShiftComparison
+from emscore.model.plan import Plan, Scenario
+from emscore.model.progress import Progress
+from emscore.model.study import Study
+from emscore.wording.moves import instructions, when_text
+from emscore.wording.plans import unit_hours
+
+NO_BETTER_ROSTER = "No change that keeps to the rules did better than today's roster."
+NEED_TEXT = (
+    "The need is how the new plan's hours would best be shared if a shift could be as short as an "
+    "hour. It is a queueing estimate from the training days, and not what the standards require."
+)
+CREWS_TEXT = (
+    "These figures are simulated. Each row of a roster counts as one crew's shift. A finish is "
+    "late if the crew is still on a job as its shift ends; the drive back to base is not counted."
+)
+_RATES = {
+    "on_task": "Time on task",
+    "late_finishes": "Shifts that finish late",
+    "overrun_min": "Average overrun of those",
+    "late_breaks": f"Breaks over {LATE_BREAK_MIN} min late",
+    "missed_breaks": "Breaks missed",
+}
+
+
+class RosterStep(NamedTuple):
+    instructions: tuple[str, ...]
+    changed: int
+    """This and the following count the steps before it too."""
+    hours: float
+    gain: Estimate
+    """In calls a year on time."""
+
+
+def steps_of(
+    study: Study, plans: Sequence[Plan], progress: Progress | None = None
+) -> list[RosterStep]:
+    """Each plan is one step on from the one before, and the first from today's."""
+    figures, today, steps = outlook(study), study.current, []
+    for number, (before, plan) in enumerate(zip([today.plan, *plans], plans, strict=False)):
+        (progress or Progress()).checkpoint(number / len(plans), f"Simulating step {number + 1}")
+        steps.append(
+            RosterStep(
+                tuple(instructions(study, before, plan).values()),
+                len(instructions(study, today.plan, plan)),
+                unit_hours(plan),
+                Difference(figures.of(today), figures.of(Scenario("", plan))).on_time_per_year,
+            )
+        )
+    return steps
+
+
+def crew_summary(shifts: ShiftComparison) -> pd.DataFrame:
+    """A row for each figure, and a column for each plan."""
+    columns = []
+    for table in shifts.crews:
+        whole = crew_rates(table[AMOUNTS].sum().to_frame().T).iloc[0]
+        texts = {label: rate_text(name, whole[name]) for name, label in rate_labels(shifts).items()}
+        busiest = rate_text("on_task", crew_rates(table)["on_task"].max())
+        columns.append(texts | {"Time on task, busiest crew": busiest})
+    heading = f"{shifts.unit_type} crews".strip().capitalize()
+    rows = [(label, *(column[label] for column in columns)) for label in columns[0]]
+    # A table cannot have two columns of one name.
+    names = shifts.names if len({heading, *shifts.names}) == 3 else ("Before", "After")
+    return pd.DataFrame(rows, columns=[heading, *names])
+
+
+def crew_rows(shifts: ShiftComparison) -> pd.DataFrame:
+    """The other plan's crews, the busiest first, with `rate_labels` as their figures."""
+    table, names = shifts.crews[1], shifts.study.region.base_labels
+    rates = crew_rates(table).sort_values("on_task", ascending=False)
+    who = {
+        "Call sign": table["call_sign"],
+        "Base": table["shift"].map(lambda shift: names[shift.base]),
+        "Shift": table["shift"].map(lambda shift: when_text([shift]).replace("every", "Every")),
+    }
+    return pd.DataFrame(who).loc[rates.index].join(rates[list(rate_labels(shifts))])
+
+
+def crew_texts(shifts: ShiftComparison) -> pd.DataFrame:
+    table, labels = crew_rows(shifts), rate_labels(shifts)
+    texts = {name: [rate_text(name, value) for value in table[name]] for name in labels}
+    return table.assign(**texts).rename(columns=labels)
+
+
+def rate_labels(shifts: ShiftComparison) -> dict[str, str]:
+    has_breaks = any(table["breaks_due"].any() for table in shifts.crews)
+    return {name: label for name, label in _RATES.items() if has_breaks or "break" not in name}
+
+
+def rate_text(name: str, value: float) -> str:
+    if not isfinite(value):
+        return "\N{EN DASH}"
+    return f"{value:.0f} min" if name.endswith("_min") else f"{value:.0%}"
