@@ -17,6 +17,7 @@ _NAMES_BY_MODULE = {
     "model.plan": ("Conditions", "Period", "Plan", "Posting", "Scenario"),
     "model.progress": ("Progress",),
     "model.region": ("Site",),
+    "model.move_ups": ("MoveUpTable",),
     "model.rules": ("CoverageRedeployment", "GuardedDispatch"),
     "model.standard": ("Standard",),
     "model.study": ("Study",),
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from emscore.methods.method import Solution
     from emscore.methods.registry import solve
     from emscore.model.errors import CancelledError, EmscoreError, InfeasibleError, InputError
+    from emscore.model.move_ups import MoveUpTable
     from emscore.model.plan import Conditions, Period, Plan, Posting, Scenario
     from emscore.model.progress import Progress
     from emscore.model.region import Site
@@ -66,6 +68,7 @@ __all__ = [
     "GuardedDispatch",
     "InfeasibleError",
     "InputError",
+    "MoveUpTable",
     "Period",
     "Plan",
     "Posting",

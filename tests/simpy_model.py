@@ -210,9 +210,12 @@ class NamedService:
         is_moving = home != crew.home
         crew.home, crew.reserved = home, reserved
         if is_moving and crew.state not in ("job", "break"):
-            self.stand_by(crew)
+            self.change_home(crew)
         # After every other unit whose shift changes at this minute.
         self.env.timeout(0).callbacks.append(lambda _: self.dispatch())
+
+    def change_home(self, crew):
+        self.stand_by(crew)
 
     def stand_by(self, crew):
         """With nothing to do, a unit goes off duty, or makes for its base."""
@@ -251,12 +254,15 @@ class NamedService:
         yield self.until(max(crew.arrives, crew.break_due))
         if self.is_replaced(crew):
             return
-        crew.state = "break"
-        self.seen["breaks"] += 1
+        self.begin_break(crew)
         yield self.env.timeout(self.rules.break_min)
         crew.break_due = self.env.now + 60 * self.rules.break_after_hours
         self.stand_by(crew)
         self.dispatch()
+
+    def begin_break(self, crew):
+        crew.state = "break"
+        self.seen["breaks"] += 1
 
     # Calls
 

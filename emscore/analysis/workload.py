@@ -13,7 +13,8 @@ from emscore.simulation.evaluator import Outcome
 from emscore.simulation.kernel.state import AT_BASE, NONE, ON_BREAK, TO_BASE
 
 _AMOUNTS = ["calls", "transports", "task_hours", "return_hours", "duty_hours"]
-_OF_A_STRETCH = ("unit", "stage", "start_min", "call", "sent_by", "home", "base")
+_OF_CREWS = ["moves", "waiting_moves", "away_hours"]
+_OF_A_STRETCH = ("unit", "stage", "start_min", "call", "sent_by", "home", "base", "left_min")
 
 
 class CrewFigures(NamedTuple):
@@ -22,18 +23,20 @@ class CrewFigures(NamedTuple):
     driving_min: float
     """To a base, without a patient or a call."""
     moves: float
-    """To a base that is not its own."""
+    """To a base that is not its own, or of a waiting crew to any."""
     away_min: float
-    """Free, at or heading for such a base."""
+    """Free, at or heading for a base that is not its own."""
     busy_share: float
     busiest_share: float
     """Of the unit with the most time on task for its hours."""
+    waiting_moves: float
+    """Those of the `moves` for which the crew was at a base, or on its way to one."""
 
 
 def amounts_of(outcome: Outcome) -> pd.DataFrame:
     """By unit and base. A task runs from dispatch to clear, and counts for the sending base."""
     shape = len(outcome.week.successor), len(outcome.study.region.bases)
-    totals = {name: np.zeros(shape[0] * shape[1]) for name in [*_AMOUNTS, "moves", "away_hours"]}
+    totals = {name: np.zeros(shape[0] * shape[1]) for name in [*_AMOUNTS, *_OF_CREWS]}
     is_used = np.zeros(shape[0] * shape[1], dtype=bool)
 
     def add(name: str, unit: Ints, base: Ints, amounts: Floats | Bools | None = None) -> None:
@@ -48,7 +51,7 @@ def amounts_of(outcome: Outcome) -> pd.DataFrame:
     add("transports", carried["unit"], carried["base"])
     for part, rota, stretches in outcome.replayed():
         order = np.argsort(stretches["unit"].astype(np.int16), kind="stable")
-        unit, stage, start_min, call, sent_by, home, base = (
+        unit, stage, start_min, call, sent_by, home, base, left_min = (
             stretches[name][order] for name in _OF_A_STRETCH
         )
         end_min, rows = ends_of(unit, start_min), np.flatnonzero(stage > ON_BREAK)
@@ -58,9 +61,13 @@ def amounts_of(outcome: Outcome) -> pd.DataFrame:
         hours = measured_hours(part, start_min[rows], end_min[rows])
         is_driving, is_away = stage[rows] == TO_BASE, base[rows] != home[rows]
         is_measured = measured_hours(part, start_min[rows], start_min[rows] + 1e-3) > 0
-        add("return_hours", unit[rows], home[rows], np.where(is_driving, hours, 0))
+        driven = measured_hours(part, np.minimum(left_min, end_min)[rows], end_min[rows])
+        add("return_hours", unit[rows], home[rows], np.where(is_driving, driven, 0))
         add("away_hours", unit[rows], home[rows], np.where(is_away, hours, 0))
-        add("moves", unit[rows], home[rows], is_measured & is_away & is_driving)
+        # A change of base that the roster itself makes is no move.
+        was_waiting = (stage[rows - 1] <= TO_BASE) & (is_away | (home[rows - 1] == home[rows]))
+        add("moves", unit[rows], home[rows], is_measured & is_driving & (is_away | was_waiting))
+        add("waiting_moves", unit[rows], home[rows], is_measured & is_driving & was_waiting)
         order = np.argsort(rota.unit, kind="stable")
         unit, base, start_min = rota.unit[order], rota.base[0, order], rota.start_min[order]
         hours = measured_hours(part, start_min, ends_of(unit, start_min))
@@ -78,6 +85,7 @@ def crews(amounts: pd.DataFrame) -> CrewFigures:
         away_min=60 * total["away_hours"] / shifts,
         busy_share=total["task_hours"] / (12 * shifts),
         busiest_share=units["busy_share"].max(),
+        waiting_moves=total["waiting_moves"] / shifts,
     )
 
 

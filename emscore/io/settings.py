@@ -113,6 +113,7 @@ class OperationSettings(Section):
     break_after_hours: float = Field(default=5.5, ge=0.5, le=24)
     divert: bool = False
     hold: list[HoldSettings] = []
+    move_delay_min: float = Field(default=0.0, ge=0, le=60)
     day_spread: float | None = Field(default=None, ge=0, le=1)
     dispatch_min: Minutes = 1.0
     turnout_min: Minutes = 1.0
@@ -151,6 +152,8 @@ class ShiftSettings(Section):
 class FleetSettings(Section):
     roster: str | None = None
     """Today's plan, in place of the shifts, the bases' units and the log."""
+    move_ups: str | None = None
+    """The move-up table that today's units follow."""
 
 
 class StudySettings(Section):
@@ -181,7 +184,7 @@ class StudySettings(Section):
     def file_names(self) -> list[str]:
         places = self.places
         named = [places.bases, places.hospitals, places.zones, places.districts, self.travel.matrix]
-        named += [self.travel.roads, self.fleet.roster]
+        named += [self.travel.roads, self.fleet.roster, self.fleet.move_ups]
         return [*(self.incidents.files if self.incidents else []), *filter(None, named)]
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from emscore.model.errors import InputError
 from emscore.model.plan import Conditions, Plan, Scenario
 from emscore.model.region import Region, Site
+from emscore.model.rules import CoverageRedeployment
 from emscore.model.unit import Shift, Unit, new_call_signs
 
 Place = str | Site
@@ -57,9 +58,9 @@ class Draft:
         )
 
     def with_units(self, units: Sequence[Unit]) -> "Draft":
-        """A base that gets its first ambulance is also opened to a redeployment rule."""
+        """A base that gets its first ambulance is also opened to a rule that seeks cover."""
         plan = self.plan.with_roster(units)
-        if (rule := plan.redeployment) != "home":
+        if isinstance(rule := plan.redeployment, CoverageRedeployment):
             known = self.open_bases
             opened = [base for base in plan.peak_units if base not in known]
             plan = replace(plan, redeployment=replace(rule, bases=(*rule.bases, *opened)))

@@ -28,6 +28,8 @@ class Operations:
     divert: bool = False
     """Whether a unit on its way to a less urgent call may be taken for priority 1."""
     hold: tuple[Hold, ...] = ()
+    move_delay_min: float = 0.0
+    """Until a crew that waits at a base sets out, when a rule moves it to another."""
     dispatch_min: float = 1.0
     turnout_min: float = 1.0
     return_speed: float = USUAL_RETURN_SPEED

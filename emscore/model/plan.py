@@ -11,10 +11,13 @@ import numpy as np
 from emscore.model.arrays import DAY_MIN, WEEK_HOURS
 from emscore.model.errors import InputError, some_of
 from emscore.model.limits import MOST_UNITS, check_limit
+from emscore.model.move_ups import MoveUpTable
 from emscore.model.operations import Hold, Operations
 from emscore.model.region import Region, Site
 from emscore.model.rules import CoverageRedeployment, GuardedDispatch, Successor
 from emscore.model.unit import Unit, week_edges
+
+Redeployment = Literal["home"] | CoverageRedeployment | MoveUpTable
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,7 @@ class Plan:
     postings: tuple[Posting, ...]
     periods: tuple[Period, ...] = field(default=(), kw_only=True)
     dispatch: Literal["nearest"] | GuardedDispatch = field(default="nearest", kw_only=True)
-    redeployment: Literal["home"] | CoverageRedeployment = field(default="home", kw_only=True)
+    redeployment: Redeployment = field(default="home", kw_only=True)
     roster: tuple[Unit, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
@@ -66,8 +69,11 @@ class Plan:
             raise InputError(f"Two units have the call sign {some_of(again)}. Give each its own.")
         if self.dispatch != "nearest" and not isinstance(self.dispatch, GuardedDispatch):
             raise InputError("A plan's dispatch is 'nearest' or a GuardedDispatch.")
-        if self.redeployment != "home" and not isinstance(self.redeployment, CoverageRedeployment):
-            raise InputError("A plan's redeployment is 'home' or a CoverageRedeployment.")
+        rule = self.redeployment
+        if rule != "home" and not isinstance(rule, CoverageRedeployment | MoveUpTable):
+            raise InputError(
+                "A plan's redeployment is 'home', a CoverageRedeployment or a MoveUpTable."
+            )
         starts = [period.start_hour for period in self.week]
         if starts != sorted(set(starts)) or starts[-1] >= WEEK_HOURS:
             raise InputError("A plan's periods must start in order, between hours 0 and 168.")
@@ -197,12 +203,34 @@ def _total_per_base(postings: tuple[Posting, ...], column: str) -> dict[str, int
     return {base: total for base, total in totals.items() if total}
 
 
-WAYS_OF_WORKING = ("break_min", "break_after_hours", "divert", "hold", "return_speed")
+def table_of(plan: Plan) -> MoveUpTable | None:
+    return plan.redeployment if isinstance(plan.redeployment, MoveUpTable) else None
+
+
+def without_table(plan: Plan) -> Plan:
+    return replace(plan, redeployment="home") if table_of(plan) else plan
+
+
+def with_table_of(today: Plan, plan: Plan) -> Plan:
+    """The plan under today's move-up table, if there is one and the plan has no rule of its own."""
+    table = table_of(today)
+    return replace(plan, redeployment=table) if table and plan.redeployment == "home" else plan
+
+
+WAYS_OF_WORKING = (
+    "break_min",
+    "break_after_hours",
+    "divert",
+    "hold",
+    "return_speed",
+    "move_delay_min",
+)
 _LIMITS = {
     "extra_day_spread": (0, 1),
     "break_min": (0, 240),
     "break_after_hours": (0.5, 24),
     "return_speed": (0.01, 2),
+    "move_delay_min": (0, 60),
 }
 
 
@@ -229,6 +257,7 @@ class Conditions:
     hold: tuple[tuple[int, int], ...] | None = None
     """Pairs of a priority, and the number of free ambulances at or below which its calls wait."""
     return_speed: float | None = None
+    move_delay_min: float | None = None
 
     def __post_init__(self) -> None:
         if not 0 < self.demand_factor <= 10:

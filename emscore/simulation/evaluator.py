@@ -26,7 +26,8 @@ from emscore.simulation.threads import in_parallel
 from emscore.simulation.trials import Replication, Trial
 
 # Seven for its own job, four for a second unit's, six for extra moves and one for a diversion.
-_MOST_STRETCHES_A_CALL = 18
+# A move-up table can make more, and is then played again.
+_STRETCHES_A_CALL = 18
 
 
 class Evaluator:
@@ -76,11 +77,14 @@ class Evaluator:
         """One replication as it went, warm-up included."""
         breaks = self._breaks(self.jobs[part])
         most_breaks = int((breaks.last_min - breaks.first_min + DAY_MIN) / breaks.after_min) + 1
-        room = _MOST_STRETCHES_A_CALL * len(self.jobs[part].order) + 2 * len(rota.unit)
+        room = _STRETCHES_A_CALL * len(self.jobs[part].order) + 2 * len(rota.unit)
         room += 4 * most_breaks * len(rota.unit_type)
-        world = self._world(self.jobs[part], rota, rules, room if with_stretches else 0)
-        play(world, standards_table([], ()), np.zeros((0, 2, 0)))
-        return world
+        while True:
+            world = self._world(self.jobs[part], rota, rules, room if with_stretches else 0)
+            play(world, standards_table([], ()), np.zeros((0, 2, 0)))
+            if world.fleet.counts[state.STRETCHES] <= room:
+                return world
+            room = int(world.fleet.counts[state.STRETCHES])
 
     def tally(
         self,

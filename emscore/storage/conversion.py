@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from emscore.model.errors import InputError
-from emscore.model.plan import Conditions, Period, Plan, Posting, Scenario
+from emscore.model.move_ups import MoveUpTable
+from emscore.model.plan import Conditions, Period, Plan, Posting, Redeployment, Scenario
 from emscore.model.region import Site
 from emscore.model.rules import CoverageRedeployment, GuardedDispatch
 from emscore.model.unit import Shift, Unit
@@ -31,7 +32,7 @@ def values_of(stored: Record, **converted: Any) -> dict[str, Any]:
 
 
 def plan_document(plan: Plan) -> Document:
-    guard, rule = plan.dispatch, plan.redeployment
+    guard = plan.dispatch
     return fields_of(
         plan,
         plan_2.Plan,
@@ -41,12 +42,18 @@ def plan_document(plan: Plan) -> Document:
             for period in plan.periods
         ],
         dispatch=guard if guard == "nearest" else fields_of(guard, plan_1.GuardedDispatch),
-        redeployment=rule if rule == "home" else fields_of(rule, plan_1.CoverageRedeployment),
+        redeployment=_rule_document(plan.redeployment),
         roster=[
             fields_of(unit, plan_2.Unit, shifts=_each(unit.shifts, plan_2.Shift))
             for unit in plan.roster
         ],
     )
+
+
+def _rule_document(rule: Redeployment) -> Document | str:
+    if isinstance(rule, MoveUpTable):
+        return fields_of(rule, plan_2.MoveUpTable)
+    return rule if rule == "home" else fields_of(rule, plan_1.CoverageRedeployment)
 
 
 def conditions_document(conditions: Conditions) -> Document:
@@ -67,14 +74,14 @@ def _each(values: Iterable[object], stored: type[Record]) -> list[Document]:
 
 
 def live_plan(stored: plan_2.Plan) -> Plan:
-    guard, rule = stored.dispatch, stored.redeployment
+    guard = stored.dispatch
     counts = Plan(
         _live_postings(stored.postings),
         periods=tuple(
             Period(period.start_hour, _live_postings(period.postings)) for period in stored.periods
         ),
         dispatch=guard if guard == "nearest" else GuardedDispatch(**dict(guard)),
-        redeployment=rule if rule == "home" else CoverageRedeployment(**dict(rule)),
+        redeployment=_live_rule(stored),
     )
     if not stored.roster:
         return counts
@@ -88,6 +95,13 @@ def live_plan(stored: plan_2.Plan) -> Plan:
             "Set either the roster, or both of the others, to []."
         )
     return plan
+
+
+def _live_rule(stored: plan_2.Plan) -> Redeployment:
+    rule = stored.redeployment
+    if isinstance(rule, plan_2.MoveUpTable):
+        return MoveUpTable(**dict(rule))
+    return rule if rule == "home" else CoverageRedeployment(**dict(rule))
 
 
 def live_shift(stored: plan_2.Shift) -> Shift:

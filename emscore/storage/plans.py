@@ -20,7 +20,7 @@ from emscore.io.tables.sheets import one_sheet
 from emscore.io.tables.values import amounts, look_up, undefused
 from emscore.model.arrays import WEEK_HOURS
 from emscore.model.errors import InputError, some_of
-from emscore.model.plan import Plan, Posting
+from emscore.model.plan import Plan, Posting, table_of
 from emscore.model.region import Region
 from emscore.storage.conversion import live_plan, plan_document
 from emscore.storage.versions import PLAN
@@ -44,7 +44,7 @@ def write_plan(plan: Plan, path: str | Path) -> None:
 
 def plan_json(plan: Plan) -> bytes:
     document = {"format": FORMAT, "version": PLAN.number, **plan_document(plan)}
-    if not plan.roster:  # So that the first release can open it too.
+    if not (plan.roster or table_of(plan)):  # So that the first release can open it too.
         document["version"] = 1
         del document["roster"]
     return (json.dumps(document, indent=2, ensure_ascii=False) + "\n").encode()

@@ -13,6 +13,7 @@ from emscore.model.errors import counted
 from emscore.model.operations import Operations
 from emscore.model.plan import Conditions, Period, Plan
 from emscore.model.region import Region
+from emscore.model.rules import CoverageRedeployment
 from emscore.model.study import Study
 from emscore.model.unit import WEEKDAYS, Unit, clock_text
 
@@ -91,6 +92,10 @@ def ways_text(ways: Conditions | Operations) -> list[str]:
         ] or ["no calls held"]
     if ways.return_speed is not None:
         parts.append(f"driving back at {ways.return_speed:.0%} of the speed with sirens")
+    if ways.move_delay_min:
+        parts.append(f"{ways.move_delay_min:g} min for a waiting crew to get moving")
+    elif ways.move_delay_min == 0 and isinstance(ways, Conditions):
+        parts.append("waiting crews that move at once")
     return parts
 
 
@@ -161,7 +166,7 @@ def rules_text(region: Region, plan: Plan) -> list[str]:
             "A less urgent call spares the last free ambulance of the base that priority 1 needs "
             "most, if another is near enough."
         )
-    if (rule := plan.redeployment) != "home":
+    if isinstance(rule := plan.redeployment, CoverageRedeployment):
         rules.append(
             "These are home bases. A freed ambulance goes to the base where it adds most cover."
         )

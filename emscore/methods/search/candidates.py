@@ -5,9 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import combinations
-from typing import Literal
 
-from emscore.model.rules import CoverageRedeployment
+from emscore.model.plan import Redeployment
 from emscore.model.unit import Duty, Unit
 
 
@@ -16,7 +15,7 @@ class Candidate:
     """A `Plan` less its counts, which take too long to work out. Call signs make no difference."""
 
     units: tuple[Unit, ...]
-    rule: Literal["home"] | CoverageRedeployment = "home"
+    rule: Redeployment = "home"
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Candidate) and self._key == other._key

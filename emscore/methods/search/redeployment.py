@@ -104,7 +104,7 @@ def _first_rules(paper: CoverageRedeployment, order: list[str]) -> list[Coverage
 
 def _set(**settings: Any) -> Move[Candidate]:
     def move(candidate: Candidate) -> Candidate:
-        assert candidate.rule != "home"
+        assert isinstance(candidate.rule, CoverageRedeployment)
         return replace(candidate, rule=replace(candidate.rule, **settings))
 
     return move
@@ -113,7 +113,7 @@ def _set(**settings: Any) -> Move[Candidate]:
 def _tweaks(candidate: Candidate, fixed: int, may_move: bool) -> list[Move[Candidate]]:
     """A step up and down in each number, and edits of the list beyond its first `fixed` bases."""
     rule = candidate.rule
-    assert rule != "home"
+    assert isinstance(rule, CoverageRedeployment)
     changes = [_set(by_time_of_day=not rule.by_time_of_day)]
     for factor in (0.5, 0.75, 1.3, 2.0):
         changes += [

@@ -35,6 +35,9 @@ def shift_changes(world: World, unit: int, home: int, reserved: bool, now: float
     state["home"], state["type"], state["transports"] = home, kind, types.transports[kind]
     state["serves"] = types.serves[kind] & ~LESS_URGENT if reserved else types.serves[kind]
     state["reserved"] = state["serves"] & EVERY_PRIORITY != EVERY_PRIORITY
+    state["on_table"] = (
+        len(world.rules.move_ups.start_min) > 0 and kind == types.main and not reserved
+    )
     if not has_moved or state["stage"] > OFF_DUTY:
         return
     if home == NONE:
@@ -43,8 +46,8 @@ def shift_changes(world: World, unit: int, home: int, reserved: bool, now: float
     elif state["stage"] == OFF_DUTY:
         state["base"], state["node"] = home, world.network.base_nodes[home]
         unit_reaches_base(world.fleet, unit, now)
-    else:
-        send_to_base(world, unit, home, now)
+    elif not state["on_table"]:
+        send_to_base(world, unit, home, now, now)
     schedule(world.fleet, unit)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from emscore.model.arrays import DAY_MIN, Floats
 from emscore.simulation.kernel import events, queue
 from emscore.simulation.kernel.compiled import SOURCE_DIGEST, entry, step
-from emscore.simulation.kernel.orders import queue_call, send_to_base, send_to_call
+from emscore.simulation.kernel.orders import queue_call, send_to_base, send_to_call, sets_out_min
 from emscore.simulation.kernel.stages import schedule, stand_down
 from emscore.simulation.kernel.state import (
     AVAILABLE,
@@ -29,6 +29,14 @@ from emscore.simulation.kernel.tally import count_up
 from emscore.simulation.rules.diversion import nearer_to_divert
 from emscore.simulation.rules.guard import spare_the_guarded
 from emscore.simulation.rules.holding import is_held
+from emscore.simulation.rules.move_ups import (
+    SAME_MOMENT_MIN,
+    band_now,
+    count_in,
+    take_count,
+    to_an_empty_post,
+    to_its_own_base,
+)
 from emscore.simulation.rules.nearest import nearest_unit
 from emscore.simulation.rules.redeployment import base_for, best_extra_move
 
@@ -38,15 +46,17 @@ def _play(world: World, variant: int) -> None:
     jobs, rota, fleet = world.jobs, world.rota, world.fleet
     stand_down(fleet)
     queue.empty(world.queue)
-    handled, row, clock_ahead_min = 0, 0, 0.0
+    handled, row, clock_ahead_min, band_min = 0, 0, 0.0, np.inf
     while True:
         call_min = jobs.ready_min[jobs.order[handled]] if handled < len(jobs.order) else np.inf
         shift_min = rota.start_min[row] if row < len(rota.start_min) else np.inf
         now = min(shift_min, fleet.due_min[1], call_min)
-        if now == np.inf:
-            return
         unit, call = NONE, NONE
-        if now == shift_min:
+        if band_min < now - SAME_MOMENT_MIN:
+            now = band_min
+        elif now == np.inf:
+            return
+        elif now == shift_min:
             while row < len(rota.start_min) and rota.start_min[row] == now:
                 home = rota.base[variant, row]
                 events.shift_changes(world, rota.unit[row], home, rota.reserved[row], now)
@@ -60,7 +70,11 @@ def _play(world: World, variant: int) -> None:
             clock_ahead_min = jobs.clock_ahead_min[call]
             events.call_arrives(world, call)
         _serve_waiting(world, now)
-        _redeploy(world, unit, call != NONE, now, now + clock_ahead_min)
+        if len(world.rules.move_ups.start_min):
+            band, band_min = band_now(world.rules.move_ups, jobs, handled, now)
+            _follow_table(world, band, now)
+        else:
+            _redeploy(world, unit, call != NONE, now, now + clock_ahead_min)
 
 
 @step
@@ -70,7 +84,9 @@ def _end_stage(fleet: Fleet, jobs: Jobs, services: Records, unit: int, now: floa
         has_news = False
     elif fleet.units[unit]["stage"] <= TO_BASE:
         events.unit_reaches_base(fleet, unit, now)
-        has_news = bool(fleet.counts[WAITING] > 0)
+        state = fleet.units[unit]
+        leaves_a_post = state["on_table"] and state["stage"] == ON_BREAK
+        has_news = bool(fleet.counts[WAITING] > 0 or leaves_a_post)
     elif fleet.units[unit]["stage"] == ON_BREAK:
         events.break_ends(fleet, services, unit, now)
         has_news = True
@@ -163,15 +179,35 @@ def _unit_for(world: World, call: int, now: float) -> int:
 @step
 def _redeploy(world: World, unit: int, is_call: bool, now: float, clock_min: float) -> None:
     """Give a unit that has just cleared its base, and perhaps move one more."""
-    cover = world.rules.cover
-    is_idle = unit != NONE and world.fleet.units[unit]["stage"] == CLEARED
+    cover, units = world.rules.cover, world.fleet.units
+    is_idle = unit != NONE and units[unit]["stage"] == CLEARED
     if is_idle:
-        send_to_base(world, unit, base_for(world, unit, clock_min), now)
+        send_to_base(world, unit, base_for(world, unit, clock_min), now, now)
     if (is_idle and cover.moves_on_clear) or (is_call and cover.moves_on_call):
         mover, base = best_extra_move(world, unit, now, clock_min)
         if mover != NONE:
-            send_to_base(world, mover, base, now)
+            leaves_min = sets_out_min(units[mover], now, world.rules.move_delay_min)
+            send_to_base(world, mover, base, now, leaves_min)
             world.fleet.counts[EXTRA_MOVES] += 1
+
+
+@step
+def _follow_table(world: World, band: int, now: float) -> None:
+    """Move free units until the move-up table is met, as far as it can be."""
+    table, fleet = world.rules.move_ups, world.fleet
+    row = take_count(table, fleet, band)
+    while True:
+        unit, base = to_an_empty_post(table, fleet, world.network, row, now)
+        if unit == NONE:
+            unit, base = to_its_own_base(fleet)
+        if unit == NONE:
+            return
+        state = fleet.units[unit]
+        if state["stage"] != CLEARED:
+            fleet.counts[EXTRA_MOVES] += 1
+        count_in(fleet.posts, state, -1)
+        send_to_base(world, unit, base, now, sets_out_min(state, now, world.rules.move_delay_min))
+        count_in(fleet.posts, state, 1)
 
 
 def _cached_by(digest: str) -> Callable[[World, Floats, Floats], int]:

@@ -81,7 +81,8 @@ def _position(network: Network, unit: Any, now: float) -> int:
 @step
 def is_beyond(network: Network, unit: Any, now: float, zone: int, minutes: float) -> bool:
     """Whether the straight line alone shows a moving unit to be farther than this from the zone."""
-    if network.cells_per_side == 0 or network.road_zones or now >= unit["arrives_min"]:
+    is_moving = unit["left_min"] <= now < unit["arrives_min"]
+    if network.cells_per_side == 0 or network.road_zones or not is_moving:
         return False
     x, y = _point(network, unit["origin"], unit["node"], _done(unit, now))
     radius = minutes * network.top_speed[zone] + network.cell_slack[_cell(network, x, y)]

@@ -1,5 +1,7 @@
 """What a unit can be told to do. Each order takes effect from wherever the unit is."""
 
+from typing import Any
+
 import numpy as np
 
 from emscore.model.unit_types import ANY_AMBULANCE
@@ -7,7 +9,14 @@ from emscore.simulation.kernel import queue
 from emscore.simulation.kernel.compiled import step
 from emscore.simulation.kernel.movement import set_out, way_round, way_to
 from emscore.simulation.kernel.stages import begin, delist, enlist, schedule
-from emscore.simulation.kernel.state import ASSISTING, NONE, TO_BASE, TO_SCENE, World
+from emscore.simulation.kernel.state import (
+    ASSISTING,
+    CLEARED,
+    NONE,
+    TO_BASE,
+    TO_SCENE,
+    World,
+)
 
 
 @step
@@ -35,15 +44,25 @@ def send_to_call(world: World, unit: int, call: int, now: float, is_second: bool
 
 
 @step
-def send_to_base(world: World, unit: int, base: int, now: float) -> None:
+def sets_out_min(state: Any, now: float, delay_min: float) -> float:
+    """When a rule moves it: a crew that waits at a base takes a while to get moving."""
+    if state["stage"] != CLEARED and state["arrives_min"] <= now:
+        return now + delay_min
+    return float(max(now, state["left_min"]))
+
+
+@step
+def send_to_base(world: World, unit: int, base: int, now: float, leaves_min: float) -> None:
     network, state = world.network, world.fleet.units[unit]
     delist(world.fleet, unit)
     node = network.base_nodes[base]
     origin, drive_min = way_to(network, state, now, node)
     if drive_min > network.longest_min:
         drive_min = way_round(network, origin, node)
-    arrives_min = now + drive_min / world.rules.return_speed
-    set_out(state, origin, node, now, arrives_min)
+    if now < state["left_min"] and origin == node:  # Told to stay after all, before it has left.
+        leaves_min, drive_min = now, 0.0
+    arrives_min = leaves_min + drive_min / world.rules.return_speed
+    set_out(state, origin, node, leaves_min, arrives_min)
     state["base"] = base
     begin(world.fleet, unit, TO_BASE, now, arrives_min)
     enlist(world.fleet, unit)

@@ -87,8 +87,10 @@ def schedule(fleet: Fleet, unit: int) -> None:
 
 @step
 def _record(fleet: Fleet, unit: int, now: float) -> None:
-    state, row = fleet.units[unit], fleet.stretches[fleet.counts[STRETCHES]]
     fleet.counts[STRETCHES] += 1
+    if fleet.counts[STRETCHES] > len(fleet.stretches):
+        return
+    state, row = fleet.units[unit], fleet.stretches[fleet.counts[STRETCHES] - 1]
     row["unit"], row["start_min"], row["stage"] = unit, now, state["stage"]
     row["call"], row["home"], row["sent_by"] = state["call"], state["home"], state["sent_by"]
     row["base"], row["origin"], row["node"] = state["base"], state["origin"], state["node"]

@@ -38,6 +38,7 @@ UNIT = np.dtype(
         ("transports", np.int64),
         ("serves", np.int64),  # The priorities and needs that it may be sent to: see `needs`.
         ("reserved", np.int64),  # Whether it is kept from some priority.
+        ("on_table", np.int64),  # Whether a move-up table counts it and moves it.
         ("list", np.int64),  # Its list in `Fleet.first`, or NONE while it cannot be sent.
         ("previous", np.int64),
         ("next", np.int64),
@@ -54,6 +55,14 @@ SERVICE = np.dtype(
         ("wait_min", np.float64),
         ("drive_min", np.float64),
         ("cleared_min", np.float64),
+    ]
+)
+POST = np.dtype(
+    [
+        ("wanted", np.int32),  # By the move-up table's row, as far as there is room.
+        ("heading", np.int32),  # The table's free units that stand there or are on their way.
+        ("visitors", np.int32),  # Those of them whose home it is not.
+        ("room", np.int32),  # Its capacity, less other units of its own and crews on a break.
     ]
 )
 # The entries of `Fleet.counts`.
@@ -174,6 +183,22 @@ class Cover(NamedTuple):
     moves_on_clear: bool = False
 
 
+class MoveUps(NamedTuple):
+    """A `MoveUpTable`; with no `start_min`, there is none.
+
+    The row for n free units is `band * levels + n`, and lists `posts` from `row_start[row]` on.
+    """
+
+    start_min: Ints
+    """By band."""
+    levels: int
+    """From none free to the highest, whose row also serves any more."""
+    row_start: Indices
+    posts: Ints
+    room: Ints
+    """By base."""
+
+
 class Rules(NamedTuple):
     lose_calls: bool
     watch_jobs: bool
@@ -183,8 +208,10 @@ class Rules(NamedTuple):
     """By priority: its calls wait while this many ambulances or fewer are free. Empty for none."""
     types: Types
     return_speed: float
+    move_delay_min: float
     guard: Guard
     cover: Cover
+    move_ups: MoveUps
 
 
 class Fleet(NamedTuple):
@@ -195,12 +222,17 @@ class Fleet(NamedTuple):
     """Heads the list of the units that can be sent: at each base, and lastly on the move."""
     bound_for: Ints
     """By base, the free ambulances that stand there or are on their way."""
+    posts: Records
+    """One POST for each base, as a move-up table last counted them."""
     due_min: Floats
     """A tournament tree of when each unit's stage ends: [1] is the earliest, the leaves last."""
     due_unit: Ints
     counts: Ints
     stretches: Records
-    """One STRETCH for each stage of each unit. Empty unless they are wanted."""
+    """One STRETCH for each stage of each unit. Empty unless they are wanted.
+
+    Those for which there is no room are only counted.
+    """
 
 
 class Survey(NamedTuple):
@@ -252,6 +284,7 @@ def new_fleet(
         units=np.zeros(units, dtype=UNIT),
         first=np.empty(bases + 1, dtype=np.int64),
         bound_for=np.empty(bases, dtype=np.int64),
+        posts=np.empty(bases, dtype=POST),
         due_min=np.full(tree, np.inf),
         due_unit=np.arange(tree) - tree // 2,
         counts=np.zeros(5, dtype=np.int64),

@@ -10,12 +10,14 @@ from emscore.demand.coverage import Coverage
 from emscore.demand.model import fit_demand
 from emscore.model.arrays import WEEK_HOURS, Floats, Ints
 from emscore.model.caching import cached_per_owner
+from emscore.model.move_ups import MoveUpTable
 from emscore.model.operations import Hold
+from emscore.model.plan import Redeployment
 from emscore.model.rules import CoverageRedeployment, GuardedDispatch
 from emscore.model.standard import ON_TIME_TOLERANCE_MIN
 from emscore.model.study import Study
 from emscore.model.unit_types import UnitType, main_type
-from emscore.simulation.kernel.state import NONE, Cover, Guard, Indices, Rules, Types
+from emscore.simulation.kernel.state import NONE, Cover, Guard, Indices, MoveUps, Rules, Types
 from emscore.simulation.rules.needs import serves
 
 _NO_INTS, _NO_INDICES, _NO_FLOATS = np.zeros(0, np.int64), np.zeros(0, np.uint64), np.zeros(0)
@@ -33,12 +35,14 @@ _NO_COVER = Cover(
     first_free=_NO_FLOATS,
     listed=np.zeros((0, 1)),
 )
+_NO_MOVE_UPS = MoveUps(_NO_INTS, 0, _NO_INDICES, _NO_INTS, _NO_INTS)
+_ANY_ROOM = 2**31 - 1
 
 
 def rules_for(
     study: Study,
     units: int,
-    redeployment: Literal["home"] | CoverageRedeployment = "home",
+    redeployment: Redeployment = "home",
     dispatch: Literal["nearest"] | GuardedDispatch = "nearest",
 ) -> Rules:
     return Rules(
@@ -48,8 +52,10 @@ def rules_for(
         hold=_hold(study.operations.hold),
         types=_types(study.unit_types, study.operations.drives_by_type),
         return_speed=float(study.operations.return_speed),
+        move_delay_min=float(study.operations.move_delay_min),
         guard=_NO_GUARD if dispatch == "nearest" else _guard(study, dispatch),
-        cover=_NO_COVER if redeployment == "home" else _cover(study, redeployment, units),
+        cover=_cover(study, redeployment, units),
+        move_ups=_move_ups(study, redeployment),
     )
 
 
@@ -78,11 +84,31 @@ def _guard(study: Study, rule: GuardedDispatch) -> Guard:
     return Guard(np.repeat(bases, WEEK_HOURS // len(bases)), np.array(limits, dtype=float))
 
 
-def _cover(study: Study, rule: CoverageRedeployment, units: int) -> Cover:
-    rooms = [2**31 if base.capacity is None else base.capacity for base in study.region.bases]
+def _room(study: Study) -> Ints:
+    room = [_ANY_ROOM if base.capacity is None else base.capacity for base in study.region.bases]
+    return np.array(room, dtype=np.int64).clip(max=_ANY_ROOM)
+
+
+def _move_ups(study: Study, table: Redeployment) -> MoveUps:
+    if not isinstance(table, MoveUpTable):
+        return _NO_MOVE_UPS
+    levels, index = max(map(len, table.bands)) + 1, study.region.base_index
+    rows = [table.posts(band, free) for band in range(len(table.bands)) for free in range(levels)]
+    return MoveUps(
+        start_min=np.array(table.starts_min, dtype=np.int64),
+        levels=levels,
+        row_start=_indices(np.cumsum([0, *map(len, rows)])),
+        posts=np.array([index[post] for row in rows for post in row], dtype=np.int64),
+        room=_room(study),
+    )
+
+
+def _cover(study: Study, rule: Redeployment, units: int) -> Cover:
+    if not isinstance(rule, CoverageRedeployment):
+        return _NO_COVER
     return _reach(study, rule.reach_min, rule.by_time_of_day)._replace(
         bases=np.array([study.region.base_index[base] for base in rule.bases], dtype=np.int64),
-        room=np.array(rooms, dtype=np.int64),
+        room=_room(study),
         first_free=(1.0 - rule.busy_fraction) * rule.busy_fraction ** np.arange(units + 1),
         listed=_listed_worth(study, rule),
         drive_penalty=float(rule.drive_penalty),

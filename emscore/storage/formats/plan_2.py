@@ -1,4 +1,4 @@
-"""Plans and scenarios, version 2: named units, and conditions that change the ways of working."""
+"""Plans and scenarios, version 2: named units, move-up tables, and changed ways of working."""
 
 from typing import Literal
 
@@ -20,7 +20,13 @@ class Unit(Record):
     type: str = ""
 
 
+class MoveUpTable(Record):
+    bands: tuple[tuple[tuple[str, ...], ...], ...]
+    starts_min: tuple[int, ...] = (0,)
+
+
 class Plan(plan_1.Plan):
+    redeployment: Literal["home"] | plan_1.CoverageRedeployment | MoveUpTable = "home"  # type: ignore[assignment]
     roster: tuple[Unit, ...] = ()
 
 
@@ -36,6 +42,7 @@ class Conditions(plan_1.Conditions):
     divert: bool | None = None
     hold: tuple[tuple[int, int], ...] | None = None
     return_speed: float | None = None
+    move_delay_min: float | None = None
 
 
 class Scenario(plan_1.Scenario):

@@ -9,6 +9,7 @@ from emscore.storage.formats.record import Record
 
 class Fleet(Record):
     roster: str | None = None
+    move_ups: str | None = None
 
 
 class Hold(Record):
@@ -21,6 +22,7 @@ class Operations(study_1.Operations):
     break_after_hours: float = 5.5
     divert: bool = False
     hold: tuple[Hold, ...] = ()
+    move_delay_min: float = 0.0
     day_spread: float | None = None
 
 
