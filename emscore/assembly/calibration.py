@@ -23,9 +23,10 @@ from emscore.model.arrays import Ints
 from emscore.model.calibration import TIME_OF_DAY_BY_HOUR, TIMES_OF_DAY, Calibration
 from emscore.model.errors import counted
 from emscore.model.operations import USUAL_RETURN_SPEED
+from emscore.model.plan import without_table
 from emscore.model.progress import Progress
 from emscore.model.study import Study
-from emscore.model.unit_types import ONE_TYPE, UnitType, type_index
+from emscore.model.unit_types import ONE_TYPE, UnitType, main_type, type_index
 from emscore.simulation.evaluator import Evaluator
 from emscore.simulation.kernel.state import NONE
 from emscore.simulation.trials import recorded_trial
@@ -193,6 +194,8 @@ class _Fit:
         log, jobs, types = part.log, part.jobs, study.unit_types
         plan = study.current.plan
         own = [unit for unit in plan.roster if type_index(types, unit.type) == part.need]
+        if len(types) > 1 and part.need != main_type(types):
+            plan = without_table(plan)
         today = replace(study.current, plan=plan.with_roster(own) if own else plan)
         self._study = replace(study, log=log, current=today, unit_types=ONE_TYPE)
         self._log, self._return_speed = log, return_speed

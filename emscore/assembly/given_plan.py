@@ -1,18 +1,20 @@
-"""Today's plan where the study states it: as a roster, or as a table of shifts."""
+"""Today's plan where the study states it: as a roster or a table of shifts, and its move-ups."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from emscore.assembly.notes import Notes
 from emscore.io.files import File
+from emscore.io.move_ups import read_move_ups
 from emscore.io.parsed import contents_of
 from emscore.io.roster.rows import read_rows
 from emscore.io.roster.units import roster_units
 from emscore.io.settings import ShiftSettings, StudySettings
 from emscore.io.shifts import plan_of_shifts
 from emscore.io.tables.values import look_up
-from emscore.model.errors import InputError
+from emscore.model.errors import InputError, some_of
 from emscore.model.plan import TODAYS_PLAN, Plan, Scenario
 from emscore.model.region import Region
 
@@ -60,3 +62,28 @@ def given_shifts(listed: Sequence[ShiftSettings], region: Region) -> Plan:
     except InputError as error:
         raise InputError(f"Today's shifts, under [[shifts]]: {error}") from error
     return plan
+
+
+def under_given_table(
+    today: Scenario,
+    settings: StudySettings,
+    files: Mapping[str, File],
+    region: Region,
+    notes: Notes,
+) -> Scenario:
+    """Today's units follow the study's move-up table, if it has one."""
+    if not settings.fleet.move_ups:
+        return today
+    read = contents_of(files[settings.fleet.move_ups], lambda file: read_move_ups(file, region))
+    plan = replace(today.plan, redeployment=read.table)
+    if unknown := [post for post in read.table.bases if post not in region.base_index]:
+        raise InputError(
+            f"{read.file_name} has posts that are no longer among the bases: {some_of(unknown)}. "
+            "Add them to the bases, or upload the move-up table again."
+        )
+    notes.warnings += read.warnings
+    notes.assumptions.append(
+        f"Today's ambulances follow the move-up table in {read.file_name}. "
+        "A unit's own base is where it comes on duty, and where it waits if it has no post."
+    )
+    return replace(today, plan=plan)

@@ -65,8 +65,8 @@ def recorded_drives(log: Log) -> Floats:
 
 def _home_bases(study: Study, jobs: pd.DataFrame) -> pd.Series:
     """By job; -1 where the plan does not give the unit one base."""
-    inference, index = study.inference, study.region.base_index
-    units = () if inference and inference.units_roam else study.current.plan.roster
+    index = study.region.base_index
+    units = study.current.plan.roster if study.units_keep_to_bases else ()
     homes = {unit.call_sign: index[unit.bases[0]] for unit in units if len(unit.bases) == 1}
     return jobs["call_sign"].astype(object).map(homes).fillna(-1)
 

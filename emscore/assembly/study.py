@@ -10,7 +10,7 @@ import numpy as np
 from emscore.assembly.calibration import calibrated
 from emscore.assembly.centres import on_main_parts
 from emscore.assembly.deployment import Deployment, current_deployment
-from emscore.assembly.given_plan import given_plan
+from emscore.assembly.given_plan import given_plan, under_given_table
 from emscore.assembly.log import Calendar, CallPlaces
 from emscore.assembly.matrix.sites import MatrixSites
 from emscore.assembly.matrix.units import LoggedDrives
@@ -18,6 +18,7 @@ from emscore.assembly.nodes import Nodes
 from emscore.assembly.notes import Notes
 from emscore.assembly.place_files import PlaceFiles
 from emscore.assembly.road_check import missing_link_warnings
+from emscore.assembly.roster.account import UNKNOWN_POSTS
 from emscore.assembly.signs import Sign, idle_fleet_warning, signs_of
 from emscore.assembly.unit_types import TypeLog, as_logged, joined, type_logs, type_warnings
 from emscore.assembly.weights import compare_with_log, with_weights_in_use
@@ -41,6 +42,7 @@ from emscore.io.tables.reading import Table
 from emscore.model.arrays import Bools, Floats, Ints
 from emscore.model.errors import InputError, counted, some_of
 from emscore.model.operations import USUAL_RETURN_SPEED, Hold, Operations
+from emscore.model.plan import table_of
 from emscore.model.progress import Progress
 from emscore.model.region import Base, Region, Zones
 from emscore.model.standard import Standard
@@ -266,6 +268,9 @@ def _study(sources: Sources, region: Region, parts: Sequence[TypeLog], notes: No
     else:
         notes.warnings += _units_not_given(region.bases)
         deployment = current_deployment(region, parts, types, operations, notes)
+    today = under_given_table(deployment.scenario, settings, sources.files, region, notes)
+    if deployment.inference and deployment.inference.units_roam and not table_of(today.plan):
+        notes.warnings.append(UNKNOWN_POSTS)
     notes.warnings += type_warnings(types, deployment.scenario.plan)
     return Study(
         name=settings.name,
@@ -273,7 +278,7 @@ def _study(sources: Sources, region: Region, parts: Sequence[TypeLog], notes: No
         log=log,
         standards=standards or (_DEFAULT_STANDARD,),
         operations=operations,
-        current=deployment.scenario,
+        current=today,
         current_is_assumed=deployment.source == "assumed",
         inference=deployment.inference,
         unit_types=types,

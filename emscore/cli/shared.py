@@ -13,11 +13,12 @@ from emscore.io.files import File
 from emscore.io.outputs import STANDARD_OUTPUT, check_outputs, format_of, stream_named
 from emscore.io.settings import read_settings
 from emscore.model.errors import InputError
-from emscore.model.plan import Scenario
+from emscore.model.plan import Plan, Scenario
 from emscore.model.study import Study
 from emscore.resources import SAMPLE_STUDY
-from emscore.storage import load_study, read_plan
+from emscore.storage import load_study
 from emscore.storage.archive import SUFFIX
+from emscore.storage.plans import plan_for_study
 
 
 def open_study(path: str) -> Study:
@@ -35,9 +36,15 @@ def named_scenarios(study: Study, plans: Sequence[str]) -> list[Scenario]:
     stems = [Path(path).stem for path in plans]
     return [
         known.get(path)
-        or Scenario(stem if stems.count(stem) == 1 else path, read_plan(path, study))
+        or Scenario(stem if stems.count(stem) == 1 else path, _read_plan(path, study))
         for path, stem in zip(plans, stems, strict=True)
     ]
+
+
+def _read_plan(path: str, study: Study) -> Plan:
+    plan, notes = plan_for_study(File.at(path), study)
+    warn(notes, "Note")
+    return plan
 
 
 def tell_caveats(study: Study, results: Sequence[Simulation]) -> documents.Document:

@@ -10,12 +10,19 @@ from emscore.model.arrays import Bools
 from emscore.model.calls import FURTHER_STAGES
 from emscore.model.errors import InputError
 from emscore.model.log import Log
-from emscore.model.plan import Plan
+from emscore.model.plan import Plan, table_of, with_table_of, without_table
 from emscore.model.region import Region
 from emscore.model.standard import Standard, span_name
 from emscore.model.study import Study
 from emscore.model.unit import Unit, new_call_signs
-from emscore.model.unit_types import ANY_AMBULANCE, ANY_TYPE, UnitType, stopping_types, type_index
+from emscore.model.unit_types import (
+    ANY_AMBULANCE,
+    ANY_TYPE,
+    UnitType,
+    main_type,
+    stopping_types,
+    type_index,
+)
 
 
 def part_for(study: Study, name: str) -> Study:
@@ -36,6 +43,7 @@ def part_for(study: Study, name: str) -> Study:
     region = room_beside(region, [unit for unit in units if unit not in own])
     if drives := study.operations.drives_by_type[index : index + 1]:
         region = replace(region, minutes=(region.minutes + drives[0][0]) * drives[0][1])
+    plan = study.current.plan if index == main_type(types) else without_table(study.current.plan)
     return replace(
         study,
         region=region,
@@ -43,7 +51,7 @@ def part_for(study: Study, name: str) -> Study:
         standards=_standards_of(study, types[index]),
         operations=replace(study.operations, drives_by_type=()),
         unit_types=(UnitType(types[index].name),),
-        current=replace(study.current, plan=study.current.plan.with_roster(own)),
+        current=replace(study.current, plan=plan.with_roster(own)),
         scenarios=(),
         whole=study,
     )
@@ -82,6 +90,8 @@ def _with_the_others(part: Study, units: Sequence[Unit]) -> tuple[Unit, ...]:
 def whole_plan(part: Study, plan: Plan) -> Plan:
     if part.whole is None:
         return plan
+    if not table_of(part.current.plan):  # Today's table, if any, is for another type.
+        plan = with_table_of(part.whole.current.plan, plan)
     return plan.with_roster(_with_the_others(part, roster_of(part, plan)))
 
 

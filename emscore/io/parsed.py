@@ -14,7 +14,7 @@ class ParsedFile(File):
     """`data` is the stored form of `contents`, and not the file as it was first given."""
 
     contents: Any = field(compare=False, repr=False)
-    """What the reader returned: a log's `FileRows`, `Places`, a `Matrix` or `RosterRows`."""
+    """What the reader returned: such as a log's `FileRows`, `Places`, or a `Matrix`."""
 
 
 def contents_of(file: File, read: Callable[[File], Contents]) -> Contents:

@@ -7,7 +7,7 @@ from emscore.methods.method import Method, Solution, Step, plan_of
 from emscore.methods.options import Options
 from emscore.model.errors import InputError
 from emscore.model.study import Study
-from emscore.model.unit_types import type_index
+from emscore.model.unit_types import main_type, type_index
 
 
 def part_to_place(study: Study, method: Method, options: Options) -> Study:
@@ -16,6 +16,11 @@ def part_to_place(study: Study, method: Method, options: Options) -> Study:
         raise InputError(f"The study has no type of unit {name[:40]!r}. Leave unit_type out.")
     if method.family == "redeployment" and not types[type_index(types, name)].transports:
         raise InputError("First responders return to their stations. Redeploy a type of ambulance.")
+    if method.name == "best-move-up" and type_index(types, name) != main_type(types):
+        raise InputError(
+            f"A move-up table is for the type {types[main_type(types)].name!r}, the first that "
+            "transports. Leave unit_type out."
+        )
     return part_for(study, name)
 
 

@@ -17,6 +17,8 @@ MOST_SITES = 2_000
 MOST_DISTRICTS = 10_000
 MOST_PRIORITIES = 24
 MOST_UNITS = 5_000
+MOST_LEVELS = 1_000
+"""Of a move-up table that is read from a file."""
 MOST_UNIT_TYPES = 12
 MOST_DRAWN_CALLS = 4_000_000
 """Of all the plans in one run together. Each takes about 500 bytes."""

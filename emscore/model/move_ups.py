@@ -10,6 +10,7 @@ from typing import Literal
 from emscore.model.arrays import DAY_MIN
 from emscore.model.errors import InputError
 from emscore.model.rules import Successor
+from emscore.model.unit import clock_text
 
 Posts = tuple[str, ...]
 """Ids of bases. One that is named twice takes two ambulances."""
@@ -55,6 +56,10 @@ class MoveUpTable:
 
     def band_at(self, minute: float) -> int:
         return (sum(start <= minute % DAY_MIN for start in self.starts_min) - 1) % len(self.bands)
+
+    def hours_text(self, band: int) -> str:
+        ends = self.starts_min[band], self.starts_min[(band + 1) % len(self.bands)]
+        return "-".join(map(clock_text, ends))
 
     def posts(self, band: int, free: int) -> Posts:
         """A level with no row takes the nearest row below, or else the first posts of the next."""

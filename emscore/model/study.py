@@ -10,7 +10,7 @@ from emscore.model.errors import InputError
 from emscore.model.inference import Inference
 from emscore.model.log import Log
 from emscore.model.operations import Operations
-from emscore.model.plan import Scenario
+from emscore.model.plan import Scenario, table_of
 from emscore.model.region import Region
 from emscore.model.standard import Standard
 from emscore.model.unit_types import ONE_TYPE, UnitType
@@ -43,6 +43,18 @@ class Study:
     @property
     def current_is_inferred(self) -> bool:
         return self.inference is not None
+
+    @property
+    def posts_are_unknown(self) -> bool:
+        """Whether the log's ambulances roam, and no move-up table says where to."""
+        roam = self.inference is not None and self.inference.units_roam
+        return roam and table_of(self.current.plan) is None
+
+    @property
+    def units_keep_to_bases(self) -> bool:
+        """Whether an ambulance that has long been idle can be taken to be at its own base."""
+        roam = self.inference is not None and self.inference.units_roam
+        return not roam and table_of(self.current.plan) is None
 
     def require_log(self) -> Log:
         if self.log is None:

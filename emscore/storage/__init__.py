@@ -13,7 +13,7 @@ from emscore.model.progress import Progress
 from emscore.model.study import Study
 from emscore.storage.archive import SUFFIX, is_saved_study, pack, unpack
 from emscore.storage.manifest import SavedScenario
-from emscore.storage.plans import plan_for_region
+from emscore.storage.plans import plan_for_study
 from emscore.storage.saved import SavedStudy, as_saved
 
 
@@ -51,5 +51,5 @@ def _saved_at(path: str | Path) -> SavedStudy | None:
 
 
 def read_plan(path: str | Path, study: Study) -> Plan:
-    """Read a saved plan, a roster, or a table of base and units; and check it for the study."""
-    return plan_for_region(File.at(path), study.region)
+    """Read a saved plan, a roster, counts by base or a move-up table, and check it."""
+    return plan_for_study(File.at(path), study).plan

@@ -9,10 +9,13 @@ from emscore.assembly.place_files import PlaceFiles
 from emscore.io import matrix
 from emscore.io.files import File
 from emscore.io.log.rows import FileRows
+from emscore.io.move_ups import MoveUpFile, read_move_ups
 from emscore.io.parsed import ParsedFile
 from emscore.io.places.reading import Places
 from emscore.io.roster.rows import RosterRows, read_rows
 from emscore.io.settings import StudySettings
+from emscore.model.errors import InputError
+from emscore.model.region import Region
 from emscore.storage import members
 from emscore.storage.formats.study_2 import FileNotes
 
@@ -24,7 +27,9 @@ class FileRole:
     member: str
     """Never taken from the study, so no name in it can point outside the archive."""
 
-    def parsed(self, file: File, listed: PlaceFiles, log: FileRows | None = None) -> File:
+    def parsed(
+        self, file: File, listed: PlaceFiles, log: FileRows | None, region: Region | None
+    ) -> File:
         """The file as it will be after saving and opening. A log comes with its parsed rows."""
         if isinstance(file, ParsedFile) or self.key == "roads":
             return file
@@ -36,6 +41,10 @@ class FileRole:
         if self.key == "roster":
             read = read_rows(file)
             return self.restore(file.name, members.roster_bytes(read), _notes(read))
+        if self.key == "move_ups":
+            if region is None:
+                raise InputError("its posts cannot be read without the study's bases")
+            return parsed_move_ups(read_move_ups(file, region))
         read = listed.places(self.key.removesuffix("s"), Notes())
         return self.restore(file.name, members.places_bytes(read), _notes(read))
 
@@ -49,7 +58,13 @@ class FileRole:
             return ParsedFile(name, data, members.read_matrix(data, notes))
         if self.key == "roster":
             return ParsedFile(name, data, members.read_roster(data, notes))
+        if self.key == "move_ups":
+            return ParsedFile(name, data, members.read_move_ups(data, notes))
         return ParsedFile(name, data, members.read_places(data, notes, self.key.removesuffix("s")))
+
+
+def parsed_move_ups(read: MoveUpFile) -> File:
+    return ParsedFile(read.file_name, members.move_ups_bytes(read), read)
 
 
 _SINGLE = (
@@ -60,6 +75,7 @@ _SINGLE = (
     FileRole("travel", "matrix", "matrix.parquet"),
     FileRole("travel", "roads", "roads"),
     FileRole("fleet", "roster", "roster.json"),
+    FileRole("fleet", "move_ups", "move-ups.json"),
 )
 
 
@@ -87,11 +103,11 @@ def notes_of(file: File) -> FileNotes:
     return _notes(file.contents) if isinstance(file, ParsedFile) else FileNotes(label=file.name)
 
 
-def _notes(contents: FileRows | Places | matrix.Matrix | RosterRows) -> FileNotes:
+def _notes(contents: FileRows | Places | matrix.Matrix | RosterRows | MoveUpFile) -> FileNotes:
     if isinstance(contents, FileRows):
         return members.log_notes(contents)
     notes = FileNotes(label=contents.file_name, warnings=contents.warnings)
-    if isinstance(contents, RosterRows):
+    if isinstance(contents, RosterRows | MoveUpFile):
         return notes
     is_matrix = isinstance(contents, matrix.Matrix)
     kept = ("is_settled", "ids", "unit") if is_matrix else ("is_settled", "columns")

@@ -1,4 +1,4 @@
-"""A log, places, a matrix and a roster as they were read, to and from their stored forms.
+"""A study's files as they were read, to and from their stored forms.
 
 Only the fields named here are stored. The readers raise `ValueError` where a form is damaged.
 """
@@ -17,10 +17,12 @@ from pydantic import Field, TypeAdapter, ValidationError
 from emscore.io.log.numbering import borrow_received
 from emscore.io.log.rows import FileRows
 from emscore.io.matrix import MINUTES_PER, Matrix
+from emscore.io.move_ups import MoveUpFile
 from emscore.io.places.reading import MOST_PLACES, Places
 from emscore.io.roster.rows import MOST_ROSTER_ROWS, RosterRow, RosterRows
 from emscore.io.settings import validated
 from emscore.model.limits import MEGABYTE, MOST_ROWS
+from emscore.model.move_ups import MoveUpTable
 from emscore.model.region import BaseStatus
 from emscore.storage.conversion import fields_of, live_shift, values_of
 from emscore.storage.formats import plan_2, study_2
@@ -187,6 +189,15 @@ def read_roster(data: bytes, notes: FileNotes) -> RosterRows:
     _refuse({"no rows": not stored, "too many rows": len(stored) > MOST_ROSTER_ROWS})
     rows = tuple(RosterRow(**values_of(row, shift=live_shift(row.shift))) for row in stored)
     return RosterRows(notes.label, rows, notes.warnings)
+
+
+def move_ups_bytes(read: MoveUpFile) -> bytes:
+    return compact_json(fields_of(read.table, plan_2.MoveUpTable))
+
+
+def read_move_ups(data: bytes, notes: FileNotes) -> MoveUpFile:
+    stored = validated(plan_2.MoveUpTable, json.loads(data), "its contents")
+    return MoveUpFile(notes.label, MoveUpTable(**dict(stored)), notes.warnings)
 
 
 def _has_impossible_positions(rows: pd.DataFrame) -> bool:

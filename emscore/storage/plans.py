@@ -1,15 +1,17 @@
-"""Plans on disk: a saved plan (JSON), a roster, or a table with base, units and reserved."""
+"""Plans on disk: a saved plan (JSON), a roster, a move-up table, or counts by base."""
 
 import json
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from emscore.io.exports import table_bytes
 from emscore.io.files import File
+from emscore.io.move_ups import move_ups_bytes, table_in_plan_file
 from emscore.io.outputs import format_of, write_file
 from emscore.io.roster import read_roster
 from emscore.io.roster.columns import COUNT_WORDS, has_shifts, is_header, roster_columns
@@ -20,8 +22,9 @@ from emscore.io.tables.sheets import one_sheet
 from emscore.io.tables.values import amounts, look_up, undefused
 from emscore.model.arrays import WEEK_HOURS
 from emscore.model.errors import InputError, some_of
-from emscore.model.plan import Plan, Posting, table_of
+from emscore.model.plan import Plan, Posting, table_of, with_table_of, without_table
 from emscore.model.region import Region
+from emscore.model.study import Study
 from emscore.storage.conversion import live_plan, plan_document
 from emscore.storage.versions import PLAN
 
@@ -42,6 +45,17 @@ def write_plan(plan: Plan, path: str | Path) -> None:
     write_file(path, plan_json(plan) if is_json else table_bytes(_plan_table(plan), path, "Plan"))
 
 
+def write_advice(study: Study, plan: Plan, path: str | Path) -> None:
+    """`write_plan`, except that a table need hold only the part that differs from today's plan."""
+    table, today = table_of(plan), study.current.plan
+    if table is None or format_of(path, PLAN_FORMATS) == ".json":
+        write_plan(plan, path)
+    elif table != table_of(today) and without_table(plan) == without_table(today):
+        write_file(path, move_ups_bytes(table, study.region, path))
+    else:
+        write_plan(without_table(plan) if table == table_of(today) else plan, path)
+
+
 def plan_json(plan: Plan) -> bytes:
     document = {"format": FORMAT, "version": PLAN.number, **plan_document(plan)}
     if not (plan.roster or table_of(plan)):  # So that the first release can open it too.
@@ -59,6 +73,34 @@ def _plan_table(plan: Plan) -> pd.DataFrame:
     if not plan.roster:
         raise InputError("A table cannot hold this plan's periods. Save it as .json.")
     return short_table(plan.roster)
+
+
+class PlanFile(NamedTuple):
+    plan: Plan
+    notes: tuple[str, ...] = ()
+    """What the plan takes from today's, and what may have been misread."""
+
+
+def plan_for_study(file: File, study: Study) -> PlanFile:
+    """A saved plan is whole. A table gives units or a move-up table, and the rest is today's."""
+    region, today = study.region, study.current.plan
+    if _is_json(file):
+        return PlanFile(plan_for_region(file, region))
+    if found := table_in_plan_file(file, region, _gives_units(file)):
+        note = f"{file.name} is a move-up table, and is played with today's units."
+        return PlanFile(replace(today, redeployment=found.table), (note, *found.warnings))
+    plan = plan_for_region(file, region)
+    if table_of(today) is None:
+        return PlanFile(plan)
+    note = f"{file.name} gives only units, so they follow today's move-up table."
+    return PlanFile(with_table_of(today, plan), (note,))
+
+
+def _gives_units(file: File) -> bool:
+    book = read_table(file)
+    sheets = book.sheets.values() or [book]
+    has_counts = any({"base", "units"} <= match_columns(each, _WORDS).keys() for each in sheets)
+    return has_counts or _is_roster(file)
 
 
 def plan_for_region(file: File, region: Region) -> Plan:
@@ -153,7 +195,8 @@ def _from_table(file: File) -> Plan:
     if not {"base", "units"} <= columns.keys():
         raise InputError(
             f"{table.name}: a plan needs the columns base and units, or those of a roster (unit, "
-            f"base, days, start, end), and this file has {some_of(table.headers)}. Rename them."
+            "base, days, start, end) or a move-up table (level, posts), "
+            f"and this file has {some_of(table.headers)}. Rename them."
         )
     units = np.nan_to_num(amounts(table, columns["units"], whole=True))
     reserved = np.zeros(len(units))

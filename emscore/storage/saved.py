@@ -99,7 +99,7 @@ def as_saved(sources: Sources, imported: ImportedLog | None, study: Study | None
         if is_log and imported is not None and log is None:
             continue  # Its rows are stored with those of the file that it was joined to.
         try:
-            file = role.parsed(file, listed, log)
+            file = role.parsed(file, listed, log, study.region if study else None)
         except (InputError, ValueError) as error:
             if study is None:
                 continue

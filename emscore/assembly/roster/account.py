@@ -7,6 +7,11 @@ from emscore.assembly.roster.infer import InferredRoster
 from emscore.model.errors import counted, some_of
 
 GIVE_A_ROSTER = "on the Fleet page, or under [fleet] roster in the study file"
+UNKNOWN_POSTS = (
+    "The log does not show where the ambulances wait: they keep to no one base. Their bases are a "
+    "guess, and so is any advice about moving them. Give the move-up table that they follow on "
+    "the Fleet page, or under [fleet] move_ups in the study file."
+)
 
 
 def tell(roster: InferredRoster, notes: Notes) -> None:
@@ -24,12 +29,6 @@ def tell(roster: InferredRoster, notes: Notes) -> None:
             f"No weekly pattern fits the days of {counted(len(inference.rotating), 'call sign')} "
             f"({some_of(inference.rotating)}). The shifts shown keep about as many on duty in each "
             "hour of the week as the log does, and are not any one crew's."
-        )
-    if inference.units_roam:
-        notes.warnings.append(
-            "The log does not show where the ambulances wait: they keep to no one base. Their "
-            "bases are a guess, and so is any advice about moving them. Give the posting plan as "
-            f"a roster, {GIVE_A_ROSTER}."
         )
     if roster.without_room:
         notes.warnings.append(

@@ -36,7 +36,7 @@ class _Counts(NamedTuple):
 
 
 def sign_of_breaks(study: Study, history: History) -> Sign | None:
-    if not study.region.can_be_simulated or (study.inference and study.inference.units_roam):
+    if not (study.region.can_be_simulated and study.units_keep_to_bases):
         return None
     calls = passed_over(study, history.jobs)
     if calls["passed"].sum() < _FEWEST_PASSED:

@@ -12,7 +12,13 @@ import pyarrow.parquet as pq
 
 from emscore.io.files import File
 from emscore.io.tables.archives import gunzip, is_gzip, is_zip, member_names, members
-from emscore.io.tables.delimited import HEAD_ROWS, SHORTEN, RawGrid, read_delimited
+from emscore.io.tables.delimited import (
+    HEAD_ROWS,
+    SHORTEN,
+    RawGrid,
+    read_delimited,
+    without_blank_rows,
+)
 from emscore.io.tables.workbooks import cell_text, is_workbook, read_sheets
 from emscore.model.errors import InputError, counted, some_of
 from emscore.model.limits import MEGABYTE, MOST_CELLS, MOST_ROWS, MOST_UNPACKED_MB, check_limit
@@ -98,6 +104,27 @@ def read_table(file: File, is_header: HeaderTest | None = None) -> Table:
     if is_zip(file) and not is_workbook(file):
         return _read_archive(file, is_header)
     return _read_unpacked(file, is_header)
+
+
+def read_grids(file: File) -> dict[str, RawGrid]:
+    """Each sheet by name with all its rows, for a form that has several headers or none."""
+    file = gunzip(file) if is_gzip(file) else file
+    if is_workbook(file):
+        grids = read_sheets(file, fill_merged=True)
+    elif is_zip(file) or file.data.startswith(b"PAR1"):
+        book = read_table(file)
+        grids = {name: _as_grid(each) for name, each in (book.sheets or {file.name: book}).items()}
+    else:
+        grids = {"": read_delimited(file)}
+    if all(grid.cells.empty for grid in grids.values()):
+        raise _empty(file.name)
+    return grids
+
+
+def _as_grid(table: Table) -> RawGrid:
+    table.refuse_overlong()
+    header = pd.DataFrame([table.headers], [min(table.cells.index, default=1) - 1], table.headers)
+    return RawGrid(without_blank_rows(pd.concat([header, table.cells])), len(table.headers))
 
 
 def table_from_frame(name: str, frame: pd.DataFrame) -> Table:

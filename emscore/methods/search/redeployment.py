@@ -35,7 +35,7 @@ class BestRedeploymentOptions(BestAllocationOptions):
 
 def best_redeployment(study: Study, options: BestRedeploymentOptions, budget: Budget) -> Solution:
     goal = replace(options.goal(study), most_extra_moves=options.extra_moves)
-    search = Search(study, options, bases_for(study, options.candidates), goal)
+    search = Search(study, options, bases_for(study, options.candidates), goal, rule="home")
     search.add_own_starts()
     for_homes = budget.part(_SHARE_FOR_HOMES)
     search.add_published([(MEXCLP, {"candidates": options.candidates})], budget.part(0.4))

@@ -99,7 +99,8 @@ def _reserving(search: Search, candidate: Candidate, count: int) -> Candidate:
     """With this many reserved: those that are already, and then those that would be missed most."""
     fewer = dict(zip(search.ids, search.guide.gains(candidate)[1], strict=True))
     ranked = sorted(candidate.units, key=lambda unit: (not is_reserved(unit), fewer[unit.bases[0]]))
-    return Candidate(tuple(reserving(unit, index < count) for index, unit in enumerate(ranked)))
+    units = tuple(reserving(unit, index < count) for index, unit in enumerate(ranked))
+    return replace(candidate, units=units)
 
 
 BEST_RESERVATION = Method(

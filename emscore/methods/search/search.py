@@ -34,7 +34,7 @@ from emscore.methods.search.validation import Validation
 from emscore.model.arrays import Bools, Floats, Ints
 from emscore.model.errors import InfeasibleError, InputError, counted, some_of
 from emscore.model.limits import MOST_UNITS
-from emscore.model.plan import Plan, Posting
+from emscore.model.plan import Plan, Posting, Redeployment, table_of
 from emscore.model.study import Study
 from emscore.model.unit import Duty, Shift, Unit, week_edges
 from emscore.simulation.kernel.tally import Safeguard
@@ -88,6 +88,7 @@ class Search:
     """One search over the `bases`, from today's plan or whichever other start does better.
 
     It places the `crews` on their own shifts; by default today's, or as many as the options ask.
+    They follow today's move-up table, if there is one, unless the search is for another `rule`.
     """
 
     def __init__(
@@ -97,9 +98,12 @@ class Search:
         bases: Ints,
         goal: Goal,
         crews: tuple[Unit, ...] = (),
+        *,
+        rule: Redeployment | None = None,
     ) -> None:
         self.study, self.options, self.goal = study, options, goal
-        region, self.today = study.region, Candidate(roster_of(study))
+        self.rule = rule or table_of(study.current.plan) or "home"
+        region, self.today = study.region, Candidate(roster_of(study), self.rule)
         self.ids = [base.id for base in region.bases]
         self._starts_from_today = not options.units or are_constant(self.today.units)
         if options.max_moves is not None and not self._starts_from_today:
@@ -224,7 +228,8 @@ class Search:
 
     def _add_start(self, plan: Plan, name: str) -> None:
         if plan.fleet_size == self.peak:
-            self.starts.setdefault(Candidate(placed_as(plan, self._crews, self.study.region)), name)
+            units = placed_as(plan, self._crews, self.study.region)
+            self.starts.setdefault(Candidate(units, self.rule), name)
 
     def _resized(self, candidate: Candidate) -> Candidate:
         """With the wanted number of units and the staffed bases staffed, by the fewest moves."""

@@ -8,9 +8,9 @@ import streamlit as st
 
 from emscore.io.files import File
 from emscore.model.errors import InputError
-from emscore.model.plan import Conditions, Plan, Scenario
+from emscore.model.plan import Conditions, Plan, Scenario, with_table_of
 from emscore.model.region import Region
-from emscore.storage.plans import plan_for_region
+from emscore.storage.plans import plan_for_study
 from emscore.ui.widgets.downloads import download_plan
 from emscore.ui.widgets.frame import errors_shown
 from emscore.ui.widgets.text import markdown_text
@@ -101,18 +101,18 @@ def _type_plan(workspace: Workspace) -> None:
                 {base.id: int(each) for base, each in zip(bases, units, strict=True)}
             )
             plan.check(workspace.study.region)
-            workspace.save(name, plan)
+            workspace.save(name, with_table_of(workspace.study.current.plan, plan))
             st.rerun()
 
 
 def _upload_plan(workspace: Workspace) -> None:
     turn = st.session_state.setdefault("plan uploads", 0)
     upload = st.file_uploader(
-        "Plan file: a roster, a saved plan, or a table with base and units",
+        "Plan file: a roster, a saved plan, a move-up table, or a table with base and units",
         key=f"plan-upload-{turn}",
     )
     if upload:
-        plan = plan_for_region(File(upload.name, upload.getvalue()), workspace.study.region)
+        plan = plan_for_study(File(upload.name, upload.getvalue()), workspace.study).plan
         workspace.save(PurePath(upload.name).stem, plan)
         st.session_state["plan uploads"] += 1
         st.rerun()
