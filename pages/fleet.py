@@ -1,7 +1,7 @@
 import streamlit as st
 
 from emscore.fleet.naming import roster_of
-from emscore.ui.fleet import editing
+from emscore.ui.fleet import editing, move_ups
 from emscore.ui.fleet.timeline import show_timeline
 from emscore.ui.widgets.frame import errors_shown, page
 from emscore.ui.widgets.navigation import link
@@ -13,6 +13,8 @@ with page("fleet") as workspace:
     left, right = st.columns([7, 3], gap="large")
     with right, errors_shown():
         editing.upload_roster(workspace)
+    with right, errors_shown():
+        move_ups.upload_table(workspace)
     if study.current_is_assumed:
         with left, errors_shown():
             st.header("How many ambulances do you have, and where?", anchor=False)
@@ -24,16 +26,17 @@ with page("fleet") as workspace:
     else:
         left.header(markdown_text(fleet_sentence(study, units)), anchor=False)
         left.markdown(markdown_text(origin_text(study)))
-        if study.inference and study.inference.units_roam:
+        if study.posts_are_unknown:
             st.warning(
                 "These ambulances roam, and the log does not show where they wait. The bases "
-                "below are a guess, and so is any advice to move them. Upload your posting plan "
-                "as a roster, or correct the bases in the table.",
+                "below are a guess, and so is any advice to move them. Upload the move-up table "
+                "that they follow, at the top right, or correct the bases in the roster.",
                 icon=":material/help:",
             )
         with errors_shown():
             editing.offer_rows_as_units(workspace)
         show_timeline(study, units, study.log and study.log.jobs)
+    move_ups.show_todays_table(workspace)
     st.subheader("Correct the roster", anchor=False)
     with errors_shown():
         editing.edit_roster(workspace, units)

@@ -10,7 +10,15 @@ from emscore.analysis.intervals import Estimate
 from emscore.analysis.metrics import NO_DISTRICT, Figure, Grouping
 from emscore.analysis.results import Simulation, as_scenario, metrics_of, run_trial, stated_of
 from emscore.model.errors import InputError
-from emscore.model.plan import DEFAULT_PLAN, RETURNING_HOME, TODAYS_PLAN, Plan, Scenario
+from emscore.model.plan import (
+    DEFAULT_PLAN,
+    RETURNING_HOME,
+    TODAYS_PLAN,
+    Plan,
+    Scenario,
+    table_of,
+    without_table,
+)
 from emscore.model.progress import Progress
 from emscore.model.study import Study
 from emscore.simulation.trials import check_days, choose_trial
@@ -70,6 +78,14 @@ class Difference:
     @property
     def sentence(self) -> str:
         """The difference in words that claim no more than the interval allows."""
+        before, after = self.baseline.scenario.plan, self.other.scenario.plan
+        drops_table = table_of(before) is not None and after.redeployment == "home"
+        if drops_table and after != without_table(before):
+            return f"{self._change_text} That includes giving up the move-up table."
+        return self._change_text
+
+    @property
+    def _change_text(self) -> str:
         gain, name, baseline = (
             self.on_time_per_year,
             self.other.scenario.name,

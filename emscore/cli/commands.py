@@ -11,6 +11,7 @@ import typer
 
 from emscore.cli.arguments import AsJson, Days, Expected, Replay, Seed, StudyPath, pairs
 from emscore.cli.importing import import_command
+from emscore.cli.move_ups import move_ups_command, print_move_ups
 from emscore.cli.reporting import report_command
 from emscore.cli.rostering import roster_command, write_workbook
 from emscore.cli.streams import print_any_letter
@@ -52,6 +53,7 @@ def dashboard(
 
 
 app.command("import")(import_command)
+app.command("move-ups")(move_ups_command)
 app.command("report")(report_command)
 app.command("roster")(roster_command)
 
@@ -85,8 +87,8 @@ def solve_command(
     """Make a plan from the training days. Ctrl+C stops with the best plan so far."""
     from emscore.cli import documents, shared, summaries, terminal
     from emscore.methods.registry import method_named, solve
-    from emscore.model.plan import Scenario
-    from emscore.storage.plans import PLAN_FORMATS, write_plan
+    from emscore.model.plan import Scenario, table_of
+    from emscore.storage.plans import PLAN_FORMATS, write_advice
 
     shared.prepare_outputs(shared.input_paths(study_path), (out, PLAN_FORMATS))
     options = method_named(method).checked_keys(dict(pairs(settings, "--set KEY=VALUE")))
@@ -102,7 +104,7 @@ def solve_command(
     if out and designs_shifts and out.suffix.lower() == ".xlsx":
         write_workbook(out, study, Scenario("This plan", solution.plan), solution)
     elif out:
-        write_plan(solution.plan, out)
+        write_advice(study, solution.plan, out)
     if as_json:
         caveats = documents.caveats_document(study, list(study.warnings))
         terminal.print_json(documents.solution_document(method, solution) | caveats)
@@ -110,6 +112,8 @@ def solve_command(
         summaries.print_roster(study, solution)
     else:
         summaries.print_solution(study, solution)
+        if (table := table_of(solution.plan)) and method_named(method).family == "redeployment":
+            print_move_ups(study.region, table)
 
 
 @app.command("simulate")

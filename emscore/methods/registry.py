@@ -29,10 +29,12 @@ from emscore.methods.rostering.best import BEST_EXTRA_HOURS, BEST_ROSTER
 from emscore.methods.rostering.cheapest import CHEAPEST_ROSTER
 from emscore.methods.search.allocation import BEST_ALLOCATION
 from emscore.methods.search.fleet_curve import BEST_FLEET
+from emscore.methods.search.move_ups import BEST_MOVE_UP
 from emscore.methods.search.redeployment import BEST_REDEPLOYMENT
 from emscore.methods.search.reservation import BEST_RESERVATION
 from emscore.methods.search.siting import BEST_SITING
 from emscore.methods.todays_shifts import on_todays_shifts
+from emscore.methods.todays_table import as_the_method_sees, with_todays_table
 from emscore.model.errors import InputError
 from emscore.model.progress import Progress
 from emscore.model.study import Study
@@ -49,6 +51,7 @@ METHODS: dict[str, Method] = {
         CHEAPEST_ROSTER,
         BEST_RESERVATION,
         BEST_REDEPLOYMENT,
+        BEST_MOVE_UP,
         LAZY_SITING,
         CLOSE_BASES,
         GREEDY_SITING,
@@ -97,10 +100,11 @@ def solve(
     keeps_shifts = (
         isinstance(settings, FleetOptions) and settings.keep_shifts and not settings.units
     )
+    seen = as_the_method_sees(part, chosen)
     if keeps_shifts and part.current.plan.periods:
-        solution = on_todays_shifts(chosen, part, settings, budget)
+        solution = on_todays_shifts(chosen, seen, settings, budget)
     else:
-        solution = chosen.run(part, settings, budget)
-    solution = with_the_other_types(part, solution)
+        solution = chosen.run(seen, settings, budget)
+    solution = with_the_other_types(part, with_todays_table(part, chosen, solution))
     solution.plan.check(study.region)
     return solution

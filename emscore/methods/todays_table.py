@@ -27,7 +27,7 @@ def as_the_method_sees(study: Study, method: Method) -> Study:
 def with_todays_table(study: Study, method: Method, solution: Solution) -> Solution:
     """`study` is the part of the study that concerns the type of unit that was placed."""
     today, plan = study.current.plan, solution.plan
-    if table_of(today) is None or method.family == "redeployment" and table_of(plan):
+    if table_of(today) is None or (method.family == "redeployment" and table_of(plan)):
         return solution
     if plan.redeployment != "home" and table_of(plan) is None:
         note = _REPLACED

@@ -6,7 +6,7 @@ from itertools import count
 from typing import Any
 
 from emscore.model.errors import InputError
-from emscore.model.plan import Conditions, Plan, Scenario
+from emscore.model.plan import Conditions, Plan, Redeployment, Scenario
 from emscore.model.region import Region, Site
 from emscore.model.rules import CoverageRedeployment
 from emscore.model.unit import Shift, Unit, new_call_signs
@@ -50,6 +50,9 @@ class Draft:
 
     def under(self, **conditions: Any) -> "Draft":
         return replace(self, conditions=replace(self.conditions, **conditions))
+
+    def with_rule(self, rule: Redeployment) -> "Draft":
+        return replace(self, plan=replace(self.plan, redeployment=rule))
 
     def with_district_factor(self, district: str, factor: float) -> "Draft":
         factors = dict(self.conditions.district_factors) | {district: factor}

@@ -174,8 +174,7 @@ def _districts(findings: Findings) -> Iterator[Row]:
 
 def _moves(findings: Findings) -> Iterator[Row]:
     for option in findings.options:
-        result = option.difference.other
-        rules = notes.rules(outcome_of(result).study.region, result.scenario)
+        rules = notes.option_rules(option)
         for name, move in option.moves.items():
             yield {"plan": option.name, "period": "All week", "move": move, "call_sign": name}
         yield from ({"plan": option.name, "period": "Rule", "move": rule} for rule in rules)

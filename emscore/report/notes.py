@@ -1,19 +1,24 @@
 """The report's small print: why to doubt it, what it assumed, and how to repeat it."""
 
+from typing import NamedTuple
+
 from emscore.analysis.comparison import two_digits
 from emscore.analysis.metrics import Verdict
-from emscore.analysis.results import Simulation
+from emscore.analysis.results import Simulation, outcome_of
 from emscore.assembly.calibration import calibration_table
 from emscore.model.calibration import Calibration
 from emscore.model.errors import counted
-from emscore.model.plan import Scenario
+from emscore.model.move_ups import MoveUpTable
+from emscore.model.plan import Scenario, table_of
 from emscore.model.region import Region
 from emscore.model.rules import CoverageRedeployment, GuardedDispatch
 from emscore.model.study import Study
 from emscore.report.findings import Findings
+from emscore.report.options import Option
 from emscore.report.redaction import GAP, redacted
 from emscore.simulation.trials import date_range
 from emscore.wording.costs import fall_texts
+from emscore.wording.move_ups import Listing, how_to_read, listings, table_change_text, table_text
 from emscore.wording.moves import guess_caveat
 from emscore.wording.plans import rules_text, units_at, ways_text
 
@@ -143,6 +148,31 @@ def rules(region: Region, scenario: Scenario) -> list[str]:
         if rule.extra_moves != "none":
             found.append(f"A waiting ambulance may be moved {_EXTRA_MOVES[rule.extra_moves]}.")
     return found
+
+
+class MoveUps(NamedTuple):
+    plans: list[str]
+    """The names of those that follow it."""
+    text: list[str]
+    listings: list[Listing]
+
+
+def move_ups(findings: Findings) -> list[MoveUps]:
+    """Each table once, however many plans follow it."""
+    found: dict[MoveUpTable, MoveUps] = {}
+    for result in findings.results:
+        if table := table_of(result.scenario.plan):
+            parts = listings(outcome_of(result).study.region, table)
+            own = MoveUps([], [how_to_read(table), *table_text(table)], parts)
+            found.setdefault(table, own).plans.append(result.scenario.name)
+    return list(found.values())
+
+
+def option_rules(option: Option) -> list[str]:
+    """What becomes of today's move-up table, and then the option's own rules."""
+    before, after = option.difference.baseline, option.difference.other
+    change = table_change_text(before.scenario.plan, after.scenario.plan)
+    return [*filter(None, [change]), *rules(outcome_of(after).study.region, after.scenario)]
 
 
 def verdicts(findings: Findings, result: Simulation) -> str:

@@ -5,7 +5,7 @@ import streamlit as st
 from emscore.analysis.comparison import Difference
 from emscore.analysis.outlook import outlook
 from emscore.methods.search.few_moves import best_few_moves
-from emscore.model.plan import Scenario
+from emscore.model.plan import Scenario, table_of
 from emscore.model.progress import Progress
 from emscore.model.study import Study
 from emscore.ui.widgets.moves import show_guess_caveat
@@ -28,6 +28,12 @@ def show_best_changes(workspace: Workspace) -> None:
         link("fleet", "Say how many ambulances you have, and where")
         return
     show_guess_caveat(study)
+    if table_of(study.current.plan):
+        st.write(
+            "Your ambulances follow a move-up table, and these moves keep it. The table may "
+            "matter more than their home bases."
+        )
+        link("redeployment", "Look for a better move-up table")
     differences = derived(
         workspace, "best changes", "Looking for them", lambda progress: _found(study, progress)
     )

@@ -1,6 +1,7 @@
 """The Plotly charts. Every axis names its unit."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -220,3 +221,25 @@ def estimates(
         )
     figure.update_yaxes(tickformat=".1%").update_xaxes(tickvals=list(curves[0].data))
     show(figure, x_title, y_title, key)
+
+
+def gain_against_moves(points: Sequence[Series]) -> None:
+    """Each `data` is the moves in a shift, and an estimate of the gain in points."""
+    figure = go.Figure()
+    for series, symbol in zip(points, cycle(("circle", "diamond", "square", "triangle-up"))):
+        moves, gain = series.data
+        reach = 0 if gain.high is None else gain.high - gain.value
+        figure.add_scatter(
+            x=[moves],
+            y=[gain.value],
+            name=chart_text(series.name),
+            mode="markers",
+            marker={"size": 15, "color": series.colour, "symbol": symbol},
+            error_y={"array": [reach], "color": series.colour, "thickness": 2, "width": 6},
+            hovertemplate="%{y:+.1f} points, %{x:.1f} moves",
+            cliponaxis=False,
+        )
+    figure.add_hline(0, line={"color": colours.UNCLEAR, "width": 2})
+    figure.update_xaxes(rangemode="tozero", showgrid=True).update_yaxes(rangemode="tozero")
+    y_title = "Calls on time, over returning home (points)"
+    show(figure, "Moves of a crew in a 12-hour shift", y_title, "gain-against-moves", 420)

@@ -11,11 +11,12 @@ from emscore.io.roster.writing import short_table
 from emscore.model.arrays import WEEK_HOURS, WEEK_MIN, Ints
 from emscore.model.errors import counted
 from emscore.model.operations import Operations
-from emscore.model.plan import Conditions, Period, Plan
+from emscore.model.plan import Conditions, Period, Plan, table_of
 from emscore.model.region import Region
 from emscore.model.rules import CoverageRedeployment
 from emscore.model.study import Study
 from emscore.model.unit import WEEKDAYS, Unit, clock_text
+from emscore.wording.move_ups import table_text
 
 MOST_PERIODS_LISTED = 8
 
@@ -166,6 +167,8 @@ def rules_text(region: Region, plan: Plan) -> list[str]:
             "A less urgent call spares the last free ambulance of the base that priority 1 needs "
             "most, if another is near enough."
         )
+    if table := table_of(plan):
+        rules += table_text(table)
     if isinstance(rule := plan.redeployment, CoverageRedeployment):
         rules.append(
             "These are home bases. A freed ambulance goes to the base where it adds most cover."

@@ -180,7 +180,7 @@ def test_an_export_reads_back_as_a_plan_of_todays_units(table, name):
 
 
 def test_other_plan_files_keep_their_meaning_and_take_todays_table():
-    counts = csv_file("Post,Available units|B0,1|B2,2")
+    counts = csv_file("Post,Units,Priority|B0,1,1|B2,2,2")
     assert plan_for_study(counts, STUDY).plan == Plan.from_units({"B0": 1, "B2": 2})
     long = csv_file(ONE_BAND["long"].replace("level", "Available units"))
     assert plan_for_study(long, STUDY).plan.redeployment == NESTED

@@ -11,6 +11,7 @@ from emscore.analysis.check.work_areas import units_roam, work_areas
 from emscore.analysis.check.work_hours import missing_on_duty, worked_off_duty
 from emscore.model.arrays import Floats
 from emscore.model.errors import counted
+from emscore.model.plan import table_of
 from emscore.model.study import Study
 from emscore.model.unit import natural_order
 
@@ -29,7 +30,10 @@ class UnitCheck:
         # Ambulances may roam while first responders keep to their stations.
         ambulances = jobs.of_type(transports=True)
         carrying = set(ambulances.seen["unit"])
-        self.roam = units_roam(study, ambulances, [each for each in areas if each.unit in carrying])
+        self._has_table = table_of(study.current.plan) is not None
+        self.roam = self._has_table or units_roam(
+            study, ambulances, [each for each in areas if each.unit in carrying]
+        )
         inference = study.inference
         # No one crew works the shifts of these, so they cannot be held to them.
         self._irregular = {*inference.rotating, *inference.spares} if inference else set()
@@ -44,10 +48,13 @@ class UnitCheck:
 
     def places(self) -> list[Finding]:
         found = self._places()
+        if self._has_table:  # Its simulated ambulances roam too, so no one's area is to blame.
+            return [each for each in found if each.grade != "good"]
         if self.roam:
             text = (
                 "The log's ambulances keep to no one base, while the simulated ones do. So where "
-                "they wait cannot be checked, and advice to move them rests on a guess."
+                "they wait cannot be checked, and advice to move them rests on a guess. Give "
+                "their move-up table on the Fleet page."
             )
             faults = [each for each in found if each.grade != "good"]
             return [*faults, Finding("fair", "roaming", text, "fleet")]

@@ -4,10 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Annotated
 
 import numpy as np
-from pydantic import BeforeValidator, Field
 
 from emscore.methods.budget import Budget
 from emscore.methods.method import Method, Solution
@@ -15,9 +13,9 @@ from emscore.methods.options import Numbers, option
 from emscore.methods.search.allocation import BestAllocationOptions, bases_for
 from emscore.methods.search.candidates import Candidate
 from emscore.methods.search.climber import Climber, Move
+from emscore.methods.search.goals import Figures
 from emscore.methods.search.search import Search
 from emscore.methods.search.table_edits import Orders, TableMove, edits, merged, nested, orders_of
-from emscore.methods.search.goals import Figures
 from emscore.model.arrays import DAY_MIN
 from emscore.model.errors import InputError
 from emscore.model.move_ups import MoveUpTable, Posts
@@ -66,12 +64,14 @@ class _TableSearch:
             bases = np.union1d(bases, posts)
         self.search = search = Search(study, options, bases, options.goal(study), rule="home")
         self.homes = _homes(search, budget)
-        self.as_today = self.todays_table and replace(self.homes, rule=self.todays_table)
+        self.as_today = replace(self.homes, rule=self.todays_table) if self.todays_table else None
         self.most_moves = options.extra_moves
         if self.most_moves is None:
             made = self.figures(self.as_today, budget).extra_moves if self.as_today else 0
             self.most_moves = max(_USUAL_MOVES, made)
-        search.goal = search.validation.goal = replace(search.goal, most_extra_moves=self.most_moves)
+        search.goal = search.validation.goal = replace(
+            search.goal, most_extra_moves=self.most_moves
+        )
         self._room = dict(zip(search.ids, search.room.tolist(), strict=True))
         self._first = tuple(search.ids[base] for base in np.flatnonzero(search.staffed))
         self._longest = max(min(search.peak, _MOST_LEVELS), len(self._first))
@@ -92,7 +92,9 @@ class _TableSearch:
         for room in (at_home, search.room):
             for factor in _BUSY_FACTORS:
                 order = search.guide.order(room, self._longest, factor * search.guide.busy)
-                named.append(((tuple(search.ids[base] for base in order),) * count, "a greedy order"))
+                named.append(
+                    ((tuple(search.ids[base] for base in order),) * count, "a greedy order")
+                )
         starts: dict[Candidate, str] = {}
         for orders, name in named:
             for share in _LENGTHS:

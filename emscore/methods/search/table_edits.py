@@ -1,6 +1,6 @@
 """A nested move-up table as one order of posts for each band, and the edits that a search tries."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
@@ -35,7 +35,8 @@ class TableMove:
     """None for all."""
 
     def __call__(self, candidate: Candidate) -> Candidate | None:
-        assert isinstance(table := candidate.rule, MoveUpTable)
+        table = candidate.rule
+        assert isinstance(table, MoveUpTable)
         orders = tuple(
             self.edit(order) if self.band in (None, band) else order
             for band, order in enumerate(orders_of(table))

@@ -1,6 +1,7 @@
 """Upload, list and remove a study's files."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
@@ -44,6 +45,13 @@ ROSTER = Role(
     "Roster",
     "CSV or xlsx, of call signs, bases and shifts. Without it, they are inferred from the log.",
 )
+MOVE_UPS = Role(
+    "fleet",
+    "move_ups",
+    "Move-up table",
+    "CSV or xlsx, of the posts to fill for each number of free ambulances, or of one order of "
+    "posts. Without it, ambulances return to their own bases.",
+)
 _MAIN = (
     _LOG,
     Role(
@@ -80,6 +88,7 @@ _FURTHER = (
         "Driving minutes between zones and sites. Without it they are estimated from distance.",
         ("matrix_unit", "matrix_bases", "no_route"),
     ),
+    MOVE_UPS,
 )
 
 
@@ -138,7 +147,7 @@ def add_files(workspace: Workspace, role: Role, files: Sequence[File]) -> None:
     for file in files:
         # Next month's export often has last month's name.
         while taken.get(file.name, file).data != file.data:
-            file = File(f"new {file.name}", file.data)
+            file = replace(file, name=f"new {file.name}")
         taken[file.name] = file
         added.append(file)
     _assign(workspace, role, list(dict.fromkeys([*held, *(file.name for file in added)])), added)

@@ -9,6 +9,7 @@ from emscore.demand.arrivals import Arrivals
 from emscore.model.errors import InputError, some_of
 from emscore.model.limits import MOST_PRIORITIES
 from emscore.ui.widgets.text import markdown_text
+from emscore.ui.widgets.ways import MOVE_DELAY
 from emscore.workspace.workspace import Workspace
 
 _column = st.column_config
@@ -65,6 +66,9 @@ def edit_ways(workspace: Workspace) -> None:
             0.05,
             placeholder=f"Automatic: {fitted or 0:.2f}",
             help="0.2 puts two days in three within 20% of their usual. Left blank, the log's own.",
+        )
+        running["move_delay_min"] = right.number_input(
+            **MOVE_DELAY, value=operations.move_delay_min
         )
         if st.form_submit_button("Save the ways of working", type="primary"):
             workspace.edit({"operations": running, "travel": {"return_speed": return_speed}})

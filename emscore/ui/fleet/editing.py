@@ -22,12 +22,15 @@ from emscore.workspace.workspace import Workspace
 
 def use_roster(workspace: Workspace, units: Sequence[Unit], file: File | None = None) -> None:
     """Make these units today's plan. `file` is the one that they were read from."""
-    study = workspace.study
-    Plan.from_roster(units).check(study.region)
-    if workspace.sources.settings.places.bases is None:
-        # Proposed sites move with the log, and the units would move with them.
-        use_bases(workspace, bases_table(study).drop(columns="units"))
+    Plan.from_roster(units).check(workspace.study.region)
+    fix_proposed_sites(workspace)
     add_files(workspace, ROSTER, [file or File("roster (edited).csv", roster_csv(units))])
+
+
+def fix_proposed_sites(workspace: Workspace) -> None:
+    """They move with the log, and whatever names them would move too."""
+    if workspace.sources.settings.places.bases is None:
+        use_bases(workspace, bases_table(workspace.study).drop(columns="units"))
 
 
 def upload_roster(workspace: Workspace) -> None:

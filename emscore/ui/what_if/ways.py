@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from emscore.model.plan import Conditions
+from emscore.model.plan import Conditions, table_of, without_table
 from emscore.ui.what_if.edits import Edits
+from emscore.ui.widgets.move_ups import show_table
+from emscore.ui.widgets.ways import MOVE_DELAY
 from emscore.wording.plans import conditions_text
 
 _MOST_HELD_PRIORITIES = 6
@@ -50,12 +52,33 @@ def edit_ways(edits: Edits) -> None:
         help="On top of the log's own. 0.2 puts two days in three within 20% of their usual.",
         **_lever(edits, "extra_day_spread", float(edits.draft.conditions.extra_day_spread)),
     )
+    left.number_input(**MOVE_DELAY, **_lever(edits, "move_delay_min", float(now.move_delay_min)))
     st.checkbox(
         "Divert units to priority 1",
         help="A unit on its way to a less urgent call may be taken. That call waits again.",
         **_lever(edits, "divert", now.divert),
     )
     _holds(edits, dict(now.hold))
+    _move_ups(edits)
+
+
+def _move_ups(edits: Edits) -> None:
+    """The starting plan's table, or else today's, as the changes so far have left it."""
+    drafts = (edit.draft.plan for edit in reversed(edits.changes))
+    plans = (*drafts, edits.start.plan, edits.study.current.plan)
+    if (table := next(filter(None, map(table_of, plans)), None)) is None:
+        return
+    key, otherwise = "what-if-move-ups", without_table(edits.start.plan).redeployment
+
+    def entered() -> None:
+        is_on = st.session_state[key]
+        text = f"{'With' if is_on else 'Without'} the move-up table"
+        edits.make(text, lambda draft: draft.with_rule(table if is_on else otherwise), key)
+
+    st.session_state[key] = table_of(edits.draft.plan) is not None
+    if st.checkbox("Follow the move-up table", key=key, on_change=entered):
+        with st.expander("The move-up table"):
+            show_table(edits.shown_region, table)
 
 
 def _holds(edits: Edits, held: dict[int, int]) -> None:

@@ -3,17 +3,28 @@
 import streamlit as st
 
 from emscore.fleet.naming import study_with
-from emscore.model.plan import Scenario
+from emscore.model.plan import Scenario, table_of
 from emscore.model.study import Study
+from emscore.ui.widgets.move_ups import show_table
 from emscore.ui.widgets.navigation import link
 from emscore.ui.widgets.text import bullets, markdown_text
+from emscore.wording.move_ups import table_change_text
 from emscore.wording.moves import NO_MOVES, guess_caveat, instructions
 
 _SHOWN_AT_FIRST = 7
 
 
 def show_moves(study: Study, before: Scenario, after: Scenario) -> None:
-    lines = list(instructions(study_with(study, before, after), before.plan, after.plan).values())
+    shown = study_with(study, before, after)
+    _show_lines(study, list(instructions(shown, before.plan, after.plan).values()))
+    if change := table_change_text(before.plan, after.plan):
+        st.write(change)
+    if table := table_of(after.plan):
+        with st.expander("The plan's move-up table"):
+            show_table(shown.region, table)
+
+
+def _show_lines(study: Study, lines: list[str]) -> None:
     if not lines:
         st.write(NO_MOVES)
         return

@@ -1,121 +1,30 @@
-"""The parts of the Redeployment page: its gain, its cost to crews, and the adviser."""
+"""The adviser, with which a dispatcher can follow a rule that seeks cover."""
 
 import html
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
-from emscore.analysis.results import crew_figures
-from emscore.analysis.sensitivity import gain_by_busy_fraction, gain_by_load
-from emscore.model.plan import RETURNING_HOME, Plan, Scenario
+from emscore.model.plan import Plan
 from emscore.model.region import Base, Hospital, Region
 from emscore.model.rules import CoverageRedeployment
 from emscore.model.unit import WEEKDAYS
 from emscore.simulation.rules.adviser import advise, standing_table
-from emscore.ui import charts
-from emscore.ui.charts import Series
 from emscore.ui.maps.canvas import Canvas
 from emscore.ui.maps.layers import draw_advice, shade_coverage
-from emscore.ui.widgets import figures
 from emscore.ui.widgets.downloads import download, download_table
 from emscore.ui.widgets.text import markdown_text, text_table
-from emscore.ui.widgets.waiting import compared, derived
-from emscore.wording.figures import estimate_text, share_text
-from emscore.workspace.runs import Run
 from emscore.workspace.workspace import Workspace
 
 _Seats = dict[str, tuple[str, int]]
 """By label, a base and the number of a place in it."""
-_CREW_FIGURES = {
-    "driving_min": ("Minutes driving to a base", ".0f"),
-    "moves": ("Moves to a base other than its own", ".1f"),
-    "away_min": ("Minutes free, away from its own base", ".0f"),
-}
 _PRINT_STYLE = (
     "body{font:12pt sans-serif}table{border-collapse:collapse}td,th{border:1px solid "
     "#999;padding:4pt;text-align:left}tr{break-inside:avoid}"
 )
-
-
-def with_starting_plan(workspace: Workspace, run: Run) -> Run:
-    """The rule on top of any plan, which is how it is combined with a reservation."""
-    others = {
-        name: each.scenario.plan
-        for name, each in workspace.scenarios.items()
-        if each.scenario.plan.redeployment == "home" and not each.scenario.conditions.new_sites
-    }
-    name = st.selectbox(
-        "Home bases", [None, *others], format_func=lambda each: each or "The method's own"
-    )
-    if name is None:
-        return run
-    plan = replace(others[name], redeployment=run.solution.plan.redeployment)
-    notes = (f"The home bases are those of {name}; the objective belongs to the method's own.",)
-    return replace(
-        run, solution=replace(run.solution, plan=plan, status="heuristic", bound=None, notes=notes)
-    )
-
-
-def static_twin(plan: Plan) -> Scenario:
-    return Scenario(RETURNING_HOME, replace(plan, redeployment="home"))
-
-
-def show_gain_and_cost(workspace: Workspace, plan: Plan, rule: CoverageRedeployment) -> None:
-    study, dynamic = workspace.study, Scenario("Redeploying", plan)
-    figures.headline(compared(workspace, static_twin(plan), dynamic).differences[0])
-    results = compared(workspace, study.current, static_twin(plan), dynamic).simulations
-    figures.caveats(workspace, results)
-    crews = derived(
-        workspace,
-        ("crews", plan),
-        "Following the crews",
-        lambda _: [crew_figures(each)._asdict() for each in results],
-    )
-    rows = [["Calls on time", *(estimate_text(each.on_time, share_text) for each in results)]]
-    rows += [
-        [label, *(format(each[key], digits) for each in crews)]
-        for key, (label, digits) in _CREW_FIGURES.items()
-    ]
-    text_table(pd.DataFrame(rows, columns=[" ", *(each.scenario.name for each in results)]))
-    st.caption(
-        "Minutes and moves are for one ambulance in 12 hours on duty. Returning home has the same "
-        "home bases, with no redeployment. To spare the crews, raise the least gain for leaving "
-        "the home base."
-    )
-    by_busy = derived(
-        workspace,
-        ("by busy", plan),
-        "Varying the rule",
-        lambda progress: gain_by_busy_fraction(study, plan, rule, progress),
-    )
-    by_load = derived(
-        workspace,
-        ("by load", plan),
-        "Varying the demand",
-        lambda progress: gain_by_load(study, plan, progress),
-    )
-    sweeps = [
-        (
-            "By busy fraction",
-            by_busy,
-            f"Busy fraction in the rule (now {rule.busy_fraction:.2f}; 0 is the myopic rule)",
-        ),
-        ("By load", by_load, "Demand, as a multiple of the log's"),
-    ]
-    for column, (title, gains, x_title) in zip(st.columns(2, gap="large"), sweeps, strict=True):
-        with column:
-            st.subheader(title, anchor=False)
-            charts.estimates(
-                [Series("Gain", workspace.next_colour, gains)],
-                x_title,
-                "Gain over returning home (share of calls)",
-                title,
-                [0],
-            )
 
 
 def show_adviser(workspace: Workspace, plan: Plan, rule: CoverageRedeployment) -> None:
