@@ -29,8 +29,8 @@ with page("fleet") as workspace:
         if study.posts_are_unknown:
             st.warning(
                 "These ambulances roam, and the log does not show where they wait. The bases "
-                "below are a guess, and so is any advice to move them. Upload the move-up table "
-                "that they follow, at the top right, or correct the bases in the roster.",
+                "below are a guess, and so is any advice to move them. Upload your posting plan "
+                "under Move-up table, above, or correct the bases in the roster.",
                 icon=":material/help:",
             )
         with errors_shown():

@@ -30,6 +30,7 @@ from emscore.storage.versions import PLAN
 
 FORMAT = "emscore-plan"
 PLAN_FORMATS = (".json", ".csv", ".xlsx", ".tsv")
+_NEEDS_JSON = "A table cannot hold this plan's rules. Save it as .json."
 _BEFORE_TEXT = b" \t\r\n\x00\xef\xbb\xbf\xfe\xff"
 _BESIDE_A_ROSTER = re.compile("(?i)^(?!.*plan).*(base|station|site|summary|total)")
 _WORDS = {
@@ -48,12 +49,14 @@ def write_plan(plan: Plan, path: str | Path) -> None:
 def write_advice(study: Study, plan: Plan, path: str | Path) -> None:
     """`write_plan`, except that a table need hold only the part that differs from today's plan."""
     table, today = table_of(plan), study.current.plan
-    if table is None or format_of(path, PLAN_FORMATS) == ".json":
+    if format_of(path, PLAN_FORMATS) == ".json":
         write_plan(plan, path)
-    elif table != table_of(today) and without_table(plan) == without_table(today):
+    elif table == table_of(today):
+        write_plan(without_table(plan), path)
+    elif table and without_table(plan) == without_table(today):
         write_file(path, move_ups_bytes(table, study.region, path))
-    else:
-        write_plan(without_table(plan) if table == table_of(today) else plan, path)
+    else:  # Read back, its units would follow today's table.
+        raise InputError(_NEEDS_JSON)
 
 
 def plan_json(plan: Plan) -> bytes:
@@ -67,7 +70,7 @@ def plan_json(plan: Plan) -> bytes:
 def _plan_table(plan: Plan) -> pd.DataFrame:
     """Counts per base where they say it all, and otherwise the roster."""
     if (plan.dispatch, plan.redeployment) != ("nearest", "home"):
-        raise InputError("A table cannot hold this plan's rules. Save it as .json.")
+        raise InputError(_NEEDS_JSON)
     if not plan.periods and all(unit.hours == WEEK_HOURS and not unit.type for unit in plan.roster):
         return pd.DataFrame(plan_document(plan)["postings"])
     if not plan.roster:

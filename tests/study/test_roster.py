@@ -1,13 +1,16 @@
 """The roster inferred from a log, against the one that made the log."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
 import pandas as pd
 import pytest
 
+import emscore
 from benchmarks.roster import accuracy
 from emscore.model.unit import Unit
+from tests.builders import with_today
 from tests.study.planted import (
     EVERY_DAY,
     WEEKDAYS,
@@ -149,6 +152,9 @@ def test_roaming_units_keep_their_hours_and_the_posting_plan_is_asked_for(tmp_pa
     assert abs(accuracy(study.current.plan.roster, SERVICE.units).total_hours) < 0.03
     assert "posting plan" in study.warnings[0]
     study.current.plan.check(study.region)
+    table = emscore.MoveUpTable([[[study.region.bases[0].id]]])
+    told = with_today(study, replace(study.current.plan, redeployment=table))
+    assert (study.posts_are_unknown, told.posts_are_unknown) == (True, False)
 
 
 @pytest.mark.parametrize(("capacity", "is_short"), [(1, False), ([1] * 6 + [0] * 3, True)])

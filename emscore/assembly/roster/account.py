@@ -9,8 +9,8 @@ from emscore.model.errors import counted, some_of
 GIVE_A_ROSTER = "on the Fleet page, or under [fleet] roster in the study file"
 UNKNOWN_POSTS = (
     "The log does not show where the ambulances wait: they keep to no one base. Their bases are a "
-    "guess, and so is any advice about moving them. Give the move-up table that they follow on "
-    "the Fleet page, or under [fleet] move_ups in the study file."
+    "guess, and so is any advice about moving them. Give their posting plan as a move-up table, on "
+    "the Fleet page or under [fleet] move_ups in the study file."
 )
 
 

@@ -87,7 +87,9 @@ def _by_level(entries: list[Entry], notes: list[str]) -> dict[Level, tuple[Entry
         # A level may list only what it adds to those below.
         totals, levels = list(accumulate(sizes)), list(groups)
         is_one_each = set(sizes) == {1} and len({post for _, post in order}) > 1
-        if totals != lows and not is_one_each:
+        listed = [post for _, posts in groups.values() for post in set(posts)]
+        is_added = totals == lows and len(set(listed)) == len(listed)
+        if not (is_added or is_one_each):
             return groups
         if not is_one_each:
             notes.append("each level was taken to list only the posts that it adds.")

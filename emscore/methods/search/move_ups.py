@@ -28,8 +28,8 @@ _LENGTHS = (0.1, 0.2, 0.3, 0.4, 0.55, 0.75, 1.0)
 _BUSY_FACTORS = (0.3, 0.65, 1.0)
 _SHARE_FOR_HOMES, _SHARE_FOR_ALL_DAY = 0.25, 0.55
 _FEWEST_EDITS, _EDITS_PER_BLOCK = 60, 1
-# A table takes several times as long to play as a fixed plan.
-_EFFORTS = (0.4, 1.0)
+# A table takes several times as long to play as a fixed plan. Each round draws other edits.
+_EFFORTS = (0.3, 0.3, 0.3, 0.3, 1.0, 1.0)
 
 
 class BestMoveUpOptions(BestAllocationOptions):
@@ -153,12 +153,15 @@ def best_move_up(study: Study, options: BestMoveUpOptions, budget: Budget) -> So
     if len(by_band) > 1:
         climber.run(partial(tables.moves, [None]), budget.part(_SHARE_FOR_ALL_DAY), _EFFORTS)
         budget.say("Trying changes by the time of day")
-    is_finished = climber.run(partial(tables.moves, by_band), budget.part(0.93), _EFFORTS)
+    is_finished = climber.run(partial(tables.moves, by_band), budget.part(0.95), _EFFORTS)
 
-    # Neither of these need be nested, so they meet the table only now.
-    found, climber.allows = climber.best, lambda _: True
-    climber.choose(filter(None, [tables.as_today, tables.homes]), budget, 1.0)
-    solution = search.solution(climber, is_finished, notes=_notes(tables, climber.best, found))
+    # A change must beat today's table, and a table must beat having none. That is always tested.
+    final = Climber(search.validation, [tables.as_today or tables.homes])
+    for rival in (tables.homes, climber.best):
+        final.choose([rival], Budget.of(np.inf), 1.0)
+    if final.best != climber.best:
+        climber.path.append(final.best)
+    solution = search.solution(climber, is_finished, notes=_notes(tables, climber.best))
     if isinstance(table := climber.best.rule, MoveUpTable) and table != tables.todays_table:
         return replace(solution, plan=replace(solution.plan, redeployment=merged(table)))
     return solution
@@ -184,14 +187,17 @@ def _homes(search: Search, budget: Budget) -> Candidate:
     return climber.best
 
 
-def _notes(tables: _TableSearch, best: Candidate, found: Candidate) -> list[str]:
-    limit = f"with up to {tables.most_moves:.1f} moves of a waiting crew per 12 hours"
+def _notes(tables: _TableSearch, best: Candidate) -> list[str]:
+    none = (
+        f"With up to {tables.most_moves:.1f} moves of a waiting crew per 12 hours, no table was "
+        "found that does better than"
+    )
     if best.rule == "home":
-        return [f"No table {limit} did better than sending every ambulance back to its own base."]
+        return [f"{none} sending every ambulance back to its own base."]
     moves = tables.search.validation.best_known(best).extra_moves
     notes = [f"It moves a waiting crew {moves:.1f} times per 12 hours on average."]
     if best.rule == tables.todays_table:
-        notes.append(f"No nested table {limit} did better than today's, so that is the plan.")
+        notes.append(f"{none} today's, so that is the plan.")
     return notes
 
 

@@ -55,10 +55,12 @@ def static_twin(plan: Plan) -> Scenario:
 def show_rule(study: Study, plan: Plan) -> None:
     """What the general account of a plan leaves out."""
     if plan.redeployment == "home":
-        st.info("No table did better than sending every ambulance back to its own base.")
+        st.info(
+            "No table was found that does better than sending every ambulance back to its own base."
+        )
     elif table := table_of(plan):
         if table == table_of(study.current.plan):
-            st.info("No table did better than today's.")
+            st.info("No table was found that does better than today's.")
         st.subheader("The move-up table", anchor=False)
         offer_table(study, table, "found-table")
         show_table(study.region, table, with_rules=False)
