@@ -55,9 +55,7 @@ def static_twin(plan: Plan) -> Scenario:
 def show_rule(study: Study, plan: Plan) -> None:
     """What the general account of a plan leaves out."""
     if plan.redeployment == "home":
-        st.info(
-            "No table was found that does better than sending every ambulance back to its own base."
-        )
+        st.info("No table was found that does better than every ambulance returning home.")
     elif table := table_of(plan):
         if table == table_of(study.current.plan):
             st.info("No table was found that does better than today's.")
