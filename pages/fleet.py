@@ -1,6 +1,7 @@
 import streamlit as st
 
 from emscore.fleet.naming import roster_of
+from emscore.model.plan import table_of
 from emscore.ui.fleet import editing, move_ups
 from emscore.ui.fleet.timeline import show_timeline
 from emscore.ui.widgets.frame import errors_shown, page
@@ -10,8 +11,8 @@ from emscore.wording.fleet import fleet_sentence, origin_text
 
 with page("fleet") as workspace:
     study, units = workspace.study, roster_of(workspace.study)
-    left, right = st.columns([7, 3], gap="large")
-    with right, errors_shown():
+    left, middle, right = st.columns([5, 2, 2], gap="medium")
+    with middle, errors_shown():
         editing.upload_roster(workspace)
     with right, errors_shown():
         move_ups.upload_table(workspace)
@@ -26,6 +27,8 @@ with page("fleet") as workspace:
     else:
         left.header(markdown_text(fleet_sentence(study, units)), anchor=False)
         left.markdown(markdown_text(origin_text(study)))
+        if table_of(study.current.plan):
+            left.write("They follow a move-up table, which is shown below.")
         if study.posts_are_unknown:
             st.warning(
                 "These ambulances roam, and the log does not show where they wait. The bases "

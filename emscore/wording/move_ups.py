@@ -24,12 +24,12 @@ class Listing(NamedTuple):
 
 def table_text(table: MoveUpTable) -> list[str]:
     """What it asks of dispatchers, also where it is silent."""
-    starts = " and ".join(map(clock_text, table.starts_min))
+    *earlier, last = map(clock_text, table.starts_min)
     tops = sorted({len(levels) for levels in table.bands if levels})
     top = f"{tops[0]} free" if len(tops) == 1 else "the last level"
     lines = [
         f"Free ambulances follow a move-up table of {counted(len(table.bases), 'post')}"
-        + (f", which changes at {starts}." if table.bands[1:] else ".")
+        + (f", which changes at {', '.join(earlier)} and {last}." if earlier else ".")
         + (
             " Each change of level moves one ambulance at most."
             if table.is_nested

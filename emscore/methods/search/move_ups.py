@@ -27,6 +27,7 @@ _MOST_BANDS, _MOST_LEVELS = 6, 200
 _LENGTHS = (0.1, 0.2, 0.3, 0.4, 0.55, 0.75, 1.0)
 _BUSY_FACTORS = (0.3, 0.65, 1.0)
 _SHARE_FOR_HOMES, _SHARE_FOR_ALL_DAY = 0.25, 0.55
+_WORTH_OF_TIDINESS = 5e-4
 _FEWEST_EDITS, _EDITS_PER_BLOCK = 60, 1
 # A table takes several times as long to play as a fixed plan. Each round draws other edits.
 _EFFORTS = (0.3, 0.3, 0.3, 0.3, 1.0, 1.0)
@@ -137,6 +138,22 @@ class _TableSearch:
                 moves += [TableMove(kind[index], band) for index in drawn]
         return moves
 
+    def tidied(self, candidate: Candidate) -> Candidate:
+        """With its posts in the order of their need, unless the simulator prefers its own.
+
+        Low levels are so rare that the search leaves their order to chance.
+        """
+        assert isinstance(candidate.rule, MoveUpTable)
+        search, validation, orders = self.search, self.search.validation, []
+        for order in orders_of(candidate.rule):
+            room = np.array([order.count(base) for base in search.ids], dtype=float)
+            by_need = search.guide.order(room, len(order)) if order else []
+            orders.append(self._feasible(tuple(search.ids[base] for base in by_need)))
+        tidy = replace(candidate, rule=nested(self.starts_min, tuple(orders)))
+        blocks = range(max(1, validation.blocks // 2))
+        scores = validation.scores([candidate, tidy], blocks, blocks, Budget.of(np.inf))
+        return tidy if scores and scores[1] > scores[0] - _WORTH_OF_TIDINESS else candidate
+
 
 def best_move_up(study: Study, options: BestMoveUpOptions, budget: Budget) -> Solution:
     tables = _TableSearch(study, options, budget)
@@ -157,7 +174,7 @@ def best_move_up(study: Study, options: BestMoveUpOptions, budget: Budget) -> So
 
     # A change must beat today's table, and a table must beat having none. That is always tested.
     final = Climber(search.validation, [tables.as_today or tables.homes])
-    for rival in (tables.homes, climber.best):
+    for rival in (tables.homes, tables.tidied(climber.best)):
         final.choose([rival], Budget.of(np.inf), 1.0)
     if final.best != climber.best:
         climber.path.append(final.best)

@@ -11,6 +11,7 @@ from emscore.analysis.activities import activities
 from emscore.analysis.comparison import compare
 from emscore.analysis.results import Simulation, metrics_of, outcome_of
 from emscore.model.arrays import DAY_MIN
+from emscore.model.draft import Draft
 from emscore.model.longitudes import geojson_near
 from emscore.model.plan import Scenario
 from emscore.model.study import Study
@@ -97,7 +98,7 @@ def _one_plan(result: Simulation, day: int) -> dict[str, Any]:
     """Times are minutes into the day."""
     outcome, metrics = outcome_of(result), metrics_of(result)
     study, calls = outcome.study, outcome.calls
-    posted = result.scenario.plan.peak_units
+    posted = Draft.of(result.scenario).open_bases
     nearest = np.abs(calls.clock_min - day * DAY_MIN).argmin()
     midnight = day * DAY_MIN + calls.received_min[nearest] - calls.clock_min[nearest]
     table = activities(next(outcome.replayed())[2])

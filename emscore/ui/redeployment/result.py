@@ -54,6 +54,11 @@ def static_twin(plan: Plan) -> Scenario:
 
 def show_rule(study: Study, plan: Plan) -> None:
     """What the general account of a plan leaves out."""
+    if study.posts_are_unknown:
+        st.warning(
+            "Your ambulances roam already, but today's plan here sends each back to one base. So "
+            "you may have much of this gain now. Upload your move-up table on the Fleet page."
+        )
     if plan.redeployment == "home":
         st.info("No table was found that does better than every ambulance returning home.")
     elif table := table_of(plan):

@@ -16,7 +16,10 @@ _SHOWN_AT_FIRST = 7
 
 def show_moves(study: Study, before: Scenario, after: Scenario) -> None:
     shown = study_with(study, before, after)
-    _show_lines(study, list(instructions(shown, before.plan, after.plan).values()))
+    lines = list(instructions(shown, before.plan, after.plan).values())
+    if lines or table_of(after.plan) != table_of(before.plan):
+        show_guess_caveat(study)
+    _show_lines(lines)
     if change := table_change_text(before.plan, after.plan):
         st.write(change)
     if table := table_of(after.plan):
@@ -24,11 +27,10 @@ def show_moves(study: Study, before: Scenario, after: Scenario) -> None:
             show_table(shown.region, table)
 
 
-def _show_lines(study: Study, lines: list[str]) -> None:
+def _show_lines(lines: list[str]) -> None:
     if not lines:
         st.write(NO_MOVES)
         return
-    show_guess_caveat(study)
     bullets(lines[:_SHOWN_AT_FIRST])
     if rest := lines[_SHOWN_AT_FIRST:]:
         with st.expander(f"And {len(rest)} more, of {len(lines)} in all"):
