@@ -139,6 +139,8 @@ def test_what_the_table_leaves_open_is_told():
         ("Post,1,2|B0,X,X|Harbor,,X", "row 3: The study has no base 'Harbor'"),
         ("Post,1,2|B0,X,X|B1,,maybe", "row 3: 'maybe' does not say whether"),
         ("Level,Posts|1,B0|two,B0/B1|3,B0/B1/B2", "row 3: 'two' is not a level"),
+        ("Level,Posts|Red,B0|Amber,B0/B1", "row 2: 'Red' is not a level"),
+        ("Post,one,2,3|B0,X,X,X|B1,,X,X", "row 1: 'one' is not a level"),
         ("Level,Posts|,B0|2,B0/B1", "row 2: The posts have no level"),
         ("Level,Posts|1,B0|2,B0/B1/B2", "row 3: Level 2 has 3 posts"),
         ("Level,Posts|1,B1|2,B1 x2", "row 3: Level 2 puts 2 ambulances at 'Harbour', whose"),

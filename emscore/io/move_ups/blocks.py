@@ -154,7 +154,7 @@ def _heading(line: Line, names: BaseNames) -> Hours | None:
 def _is_header(line: Line, has_begun: bool, names: BaseNames) -> bool:
     first, *others = filled = line.filled
     if not others:
-        return not has_begun and _role(first) in ("post", "rank") and not names.fits(first)
+        return not has_begun and _role(first) in ("post", "rank", "level") and not names.fits(first)
     levels = [level for level in map(level_in, filled) if level]
     if sum(bool(level_in(cell) and re.search("[A-Za-z]{4}", cell)) for cell in filled) == len(
         filled

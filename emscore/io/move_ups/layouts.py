@@ -43,13 +43,14 @@ class Layout:
             f"row {line.number} ({line.filled[0][:40]!r}) was taken for a title, and left out."
             for line in block.titles
         ]
+        self._rows = list(self._timed_rows())
 
     def entries(self) -> list[Entry]:
         if columns := self._block.levels_across:
             return list(self._levels_across(columns))
         return list(self._levels_down() if self._keys else self._orders())
 
-    def _rows(self) -> Iterator[tuple[Line, Hours | None]]:
+    def _timed_rows(self) -> Iterator[tuple[Line, Hours | None]]:
         """Each with its hours, which a blank cell takes from the row above."""
         block, hours = self._block, self._block.hours
         times = [*block.with_role("start")[:1], *block.with_role("end")[:1]]
@@ -83,7 +84,9 @@ class Layout:
         has_marks = 2 * sum(marks_in(cell) is not None for cell in cells) > len(cells)
         if label is None and has_marks and not any(map(self._names.fits, cells)):
             label = next(iter(others), None)
-        for line, hours in self._rows():
+        if has_marks:
+            self._leave_out([each for each in others if not (each.role or each == label)])
+        for line, hours in self._rows:
             with at_row(line.number):
                 found = [
                     self._marked(line.cells[label.place], line.cells[column.place])
@@ -94,13 +97,22 @@ class Layout:
             for column, posts in zip(columns, found, strict=True):
                 yield Entry(line.number, column.hours or hours, column.level, posts)
 
+    def _leave_out(self, columns: list[Column]) -> None:
+        """Unless one has marks or a number for a title, and so was meant for a level."""
+        for column in filter(self._block.cells, columns):
+            has_marks = None not in map(marks_in, self._block.cells(column))
+            if has_marks or column.title[:1].isdigit():
+                with at_row(self._block.header_row):
+                    _stated_level(column.title)
+            self.notes.append(f"the column {column.title[:40]!r} is no level, and was left out.")
+
     def _levels_down(self) -> Iterator[Entry]:
         """A row for each level, or for each level and post. A blank level is the one above."""
         columns = [each for each in self._free_columns() if each not in self._keys]
         if not (has_marks := self._has_posts_across(columns)):
             columns = self._post_columns(columns)
         levels: dict[Column, Level] = {}
-        for line, hours in self._rows():
+        for line, hours in self._rows:
             for column in columns:
                 key, cell = self._key_of(column), line.cells[column.place]
                 with at_row(line.number):
@@ -115,11 +127,15 @@ class Layout:
 
     def _orders(self) -> Iterator[Entry]:
         """Posts from the first to be filled on, or each with its rank under each band's hours."""
+        for column in (*self._block.with_role("level"), *self._block.with_role("rank")):
+            for line, _ in self._rows:  # Had they been levels, this would be no plain list.
+                with at_row(line.number):
+                    _stated_level(line.cells[column.place])
         columns = self._free_columns()
         banded = [each for each in columns if each.hours]
         labels = [each for each in columns if not each.hours and self._has_posts(each)]
         columns = banded if banded and labels else self._post_columns(columns)
-        for line, hours in self._rows():
+        for line, hours in self._rows:
             for column in columns:
                 with at_row(line.number):
                     level, cell = None, line.cells[column.place]
@@ -146,7 +162,7 @@ class Layout:
             return False
         if not all(self._names.fits(cell) for cell in cells if marks_in(cell)):
             return True
-        for line, _ in self._rows():
+        for line, _ in self._rows:
             level = level_in(line.cells[self._keys[0].place])
             marks = [marks_in(line.cells[each.place]) for each in named]
             if None in marks or (level and level.high and sum(filter(None, marks)) > level.high):
@@ -167,15 +183,16 @@ class Layout:
         return kept
 
     def _repeats(self, column: Column, other: Column) -> bool:
-        names = self._names
-        pairs = [(line.cells[column.place], line.cells[other.place]) for line, _ in self._rows()]
-        pairs = [pair for pair in pairs if any(pair)]
-        if column.hours != other.hours or not all(
-            names.fits(a) and names.fits(b) for a, b in pairs
-        ):
-            return False
-        is_same = all(names.id_of(a) == names.id_of(b) for a, b in pairs)
-        return is_same and any(a != b for a, b in pairs)
+        names, is_spelt_apart = self._names, False
+        for line, _ in self._rows:
+            one, two = line.cells[column.place], line.cells[other.place]
+            if one != two:
+                if not (names.fits(one) and names.fits(two)) or names.id_of(one) != names.id_of(
+                    two
+                ):
+                    return False
+                is_spelt_apart = True
+        return is_spelt_apart and column.hours == other.hours
 
     def _posts(self, line: Line, cell: str) -> list[str]:
         """A column of counts says how many ambulances the row's post takes."""
