@@ -11,6 +11,7 @@ from emscore.analysis.workload import CrewFigures
 from emscore.fleet.by_type import part_for
 from emscore.methods.papers.redeployment import RedeploymentOptions, coverage_rule
 from emscore.methods.registry import solve
+from emscore.model.errors import InfeasibleError
 from emscore.model.plan import RETURNING_HOME, Conditions, Redeployment, Scenario, table_of
 from emscore.model.progress import Progress
 from emscore.model.study import Study
@@ -38,7 +39,11 @@ def rival_rules(
     found, missing = dict(known), [method for method in SEARCHED if method not in known]
     for number, method in enumerate(missing):
         part = progress.part(number / len(missing), (number + 1) / len(missing), SEARCHED[method])
-        found[method] = solve(study, method, progress=part, max_moves=0).plan.redeployment
+        try:
+            solution = solve(study, method, progress=part, max_moves=0)
+        except InfeasibleError:  # Today's units leave a required base empty.
+            solution = solve(study, method, progress=part)
+        found[method] = solution.plan.redeployment
         progress.checkpoint((number + 1) / len(missing), SEARCHED[method])
     rules |= {name: found[method] for method, name in SEARCHED.items()}
     usual = RedeploymentOptions.model_validate({})

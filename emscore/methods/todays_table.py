@@ -12,7 +12,8 @@ _KEPT = (
 )
 _DROPPED = (
     "The plan does without today's move-up table, whose posts need not be among its bases: every "
-    "ambulance returns to its own. A comparison with today includes that change."
+    "ambulance returns to its own. A comparison with today includes that change. To try new sites "
+    "as posts, let best-move-up use candidate sites."
 )
 _REPLACED = "The plan's rule takes the place of today's move-up table."
 

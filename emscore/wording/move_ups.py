@@ -60,7 +60,7 @@ def table_change_text(before: Plan, after: Plan) -> str | None:
     if will_be and was:
         return f"The move-up table {'stays as it is' if was == will_be else 'changes'}."
     if will_be:
-        return "Free ambulances take to a move-up table."
+        return "A move-up table is brought in."
     if was and after.redeployment == "home":
         return "The move-up table is given up: every ambulance returns to its own base."
     return "Another rule takes the place of the move-up table." if was else None

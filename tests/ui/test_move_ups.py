@@ -8,6 +8,7 @@ import pytest
 
 import emscore
 from emscore import InputError, MoveUpTable, Plan
+from emscore.analysis.check import check_model
 from emscore.io.move_ups import read_move_ups
 from emscore.methods.method import Solution
 from emscore.methods.registry import METHODS
@@ -39,6 +40,7 @@ def test_it_is_todays_rule_also_in_a_saved_study_and_a_saved_plan(study_file):
     for study in map(emscore.load_study, (study_file, "saved.emscore")):
         assert (study.current.plan.redeployment, study.operations.move_delay_min) == (TABLE, 3)
         assert "level 3 has fewer posts" in " ".join(study.warnings)
+        assert "taken from the move-up table" in " ".join(check_model(study).findings)
 
     emscore.write_plan(plan := replace(Plan.from_units({"007": 1}), redeployment=TABLE), "a.json")
     assert json.loads(Path("a.json").read_text())["version"] == 2

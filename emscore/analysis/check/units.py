@@ -49,7 +49,12 @@ class UnitCheck:
     def places(self) -> list[Finding]:
         found = self._places()
         if self._has_table:  # Its simulated ambulances roam too, so no one's area is to blame.
-            return [each for each in found if each.grade != "good"]
+            text = (
+                "Where the ambulances wait is taken from the move-up table. The log cannot show "
+                "whether dispatchers follow it."
+            )
+            faults = [each for each in found if each.grade != "good"]
+            return [*faults, Finding("good", "roaming", text, "fleet")]
         if self.roam:
             text = (
                 "The log's ambulances keep to no one base, while the simulated ones do. So where "

@@ -147,7 +147,7 @@ class _TableSearch:
         search, validation, orders = self.search, self.search.validation, []
         for order in orders_of(candidate.rule):
             room = np.array([order.count(base) for base in search.ids], dtype=float)
-            by_need = search.guide.order(room, len(order)) if order else []
+            by_need = search.guide.order(room, len(order))
             orders.append(self._feasible(tuple(search.ids[base] for base in by_need)))
         tidy = replace(candidate, rule=nested(self.starts_min, tuple(orders)))
         blocks = range(max(1, validation.blocks // 2))
