@@ -11,10 +11,12 @@ from emscore.analysis.crews import AMOUNTS, LATE_BREAK_MIN, crew_rates
 from emscore.analysis.intervals import Estimate
 from emscore.analysis.outlook import outlook
 from emscore.analysis.shifts import ShiftComparison
+from emscore.io.times.week import days_text
 from emscore.model.plan import Plan, Scenario
 from emscore.model.progress import Progress
 from emscore.model.study import Study
-from emscore.wording.moves import instructions, when_text
+from emscore.model.unit import Shift, clock_text
+from emscore.wording.moves import instructions
 from emscore.wording.plans import unit_hours
 
 NO_BETTER_ROSTER = "No change that keeps to the rules did better than today's roster."
@@ -62,11 +64,31 @@ def steps_of(
     return steps
 
 
+def crew_sentence(shifts: ShiftComparison) -> str:
+    before, after = map(_all_crews, shifts.crews)
+
+    def change(name: str) -> str:
+        was, will_be = (rate_text(name, each[name]) for each in (before, after))
+        return f"stays at {was}" if was == will_be else f"goes from {was} to {will_be}"
+
+    text = f"The share of shifts that finish late {change('late_finishes')}."
+    if "late_breaks" not in rate_labels(shifts):
+        return text
+    return (
+        f"{text} That of breaks taken late {change('late_breaks')}, and of breaks missed "
+        f"{change('missed_breaks')}."
+    )
+
+
+def _all_crews(table: pd.DataFrame) -> pd.Series:
+    return crew_rates(table[AMOUNTS].sum().to_frame().T).iloc[0]
+
+
 def crew_summary(shifts: ShiftComparison) -> pd.DataFrame:
     """A row for each figure, and a column for each plan."""
     columns = []
     for table in shifts.crews:
-        whole = crew_rates(table[AMOUNTS].sum().to_frame().T).iloc[0]
+        whole = _all_crews(table)
         texts = {label: rate_text(name, whole[name]) for name, label in rate_labels(shifts).items()}
         busiest = rate_text("on_task", crew_rates(table)["on_task"].max())
         columns.append(texts | {"Time on task, busiest crew": busiest})
@@ -84,9 +106,14 @@ def crew_rows(shifts: ShiftComparison) -> pd.DataFrame:
     who = {
         "Call sign": table["call_sign"],
         "Base": table["shift"].map(lambda shift: names[shift.base]),
-        "Shift": table["shift"].map(lambda shift: when_text([shift]).replace("every", "Every")),
+        "Shift": table["shift"].map(_shift_text),
     }
     return pd.DataFrame(who).loc[rates.index].join(rates[list(rate_labels(shifts))])
+
+
+def _shift_text(shift: Shift) -> str:
+    end_min = shift.start_min + shift.length_min
+    return f"{days_text(shift.days)} {clock_text(shift.start_min)}-{clock_text(end_min)}"
 
 
 def crew_texts(shifts: ShiftComparison) -> pd.DataFrame:

@@ -33,8 +33,6 @@ _SHARED_OPTIONS = {"seed", "allow_slower", "district_floor", "staffed"}
 _MEASURING_EFFORT = 6
 _SETS = 40
 _SHARE_FOR_PROGRAMME = 0.2
-# With no roster in hand that obeys the rules, the programme gets this long even after Cancel.
-_LEAST_SECONDS = 20
 
 
 class Designer:
@@ -83,10 +81,7 @@ class Designer:
         budget.say("Measuring what each hour is worth at each base")
         offers, starts = self._offers(roster, limits, budget), [roster] * limits.allows(roster)
         budget.say("Fitting shifts to the need")
-        share = budget.part(_SHARE_FOR_PROGRAMME)
-        found = programmed(offers, share)
-        if found is None and not starts and share.spent:
-            found = programmed(offers, Budget.of(_LEAST_SECONDS))
+        found = programmed(offers, budget.part(_SHARE_FOR_PROGRAMME), is_needed=not starts)
         starts += [found] if found and limits.allows(found) else []
         if not starts:
             raise InfeasibleError(

@@ -17,15 +17,18 @@ from emscore.model.unit import Unit
 # In the worth of a usual hour: of each hour short of the need, of a second change at one base,
 # and of the gap to the optimum at which the solver may stop.
 _SHORT_PRICE, _CROWDING_PRICE, _GAP = 1.0, 30.0, 15.0
+_MOST_SECONDS_FOR_ANY, _ROUGH_GAP = 20, 500.0
 
 
-def programmed(offers: Offers, budget: Budget) -> Candidate | None:
+def programmed(offers: Offers, budget: Budget, *, is_needed: bool) -> Candidate | None:
     """The offers to take, x, so as to
 
     maximise  sum of (gain - price of a change) x - price x sum over hours of (need - on duty)+
 
     with at most one offer for each unit, and within the budgets and the roster's rules. Gains are
     measured one at a time, so a second change at a base has a price too. None if none was found.
+
+    If a roster `is_needed`, because none in hand obeys the rules, it may take longer to find one.
     """
     if not offers.all:
         return None
@@ -34,7 +37,10 @@ def programmed(offers: Offers, budget: Budget) -> Candidate | None:
     model.limit_changes()
     model.limit_bases()
     model.limit_starts()
-    answer = model.program.load().solve(budget, tolerance=_GAP)
+    solver = model.program.load()
+    answer = solver.solve(budget, tolerance=_GAP)
+    if is_needed and answer.values is None and answer.status == "time-limit":
+        answer = solver.solve(Budget.of(_MOST_SECONDS_FOR_ANY), tolerance=_ROUGH_GAP)
     if answer.values is None:
         return None
     return offers.rework(np.flatnonzero(answer.whole(model.taken)).tolist())(offers.roster)

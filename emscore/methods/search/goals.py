@@ -13,7 +13,7 @@ from emscore.simulation.kernel.tally import Safeguard
 
 # A plan that only just keeps a promise on the validation calls breaks it on half of the others.
 HEADROOM = 0.005
-SHORTFALL_PRICE, _FLOOR_PRICE, _MOVE_PRICE, _OVERWORK_PRICE = 3.0, 10.0, 1.0, 1.0
+SHORTFALL_PRICE, _FLOOR_PRICE, _MOVE_PRICE = 3.0, 10.0, 1.0
 # A mean that is 10% over counts like a share that is 3 points under.
 _SHARE_PER_MEAN = 0.3
 
@@ -95,5 +95,5 @@ class Goal:
                 (self.district_floor + HEADROOM - figures.districts).clip(0)
             )
         if self.most_busy is not None:
-            value -= _OVERWORK_PRICE * (figures.crews + HEADROOM - self.most_busy).clip(0).sum()
+            value -= _FLOOR_PRICE * (figures.crews + HEADROOM - self.most_busy).clip(0).sum()
         return float(value - _MOVE_PRICE * max(0, figures.extra_moves - self.most_extra_moves))

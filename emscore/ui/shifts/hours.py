@@ -17,22 +17,26 @@ from emscore.wording.shifts import CREWS_TEXT, NEED_TEXT, crew_summary, crew_tex
 from emscore.workspace.workspace import Workspace
 
 
+def shifts_of(workspace: Workspace, difference: Difference) -> ShiftComparison:
+    key = ("shifts", difference.baseline.scenario, difference.other.scenario)
+    return derived(workspace, key, "Following the crews", lambda _: shifts_compared(difference))
+
+
 def show_hours_and_crews(
     workspace: Workspace, difference: Difference, tints: tuple[str, str]
 ) -> None:
-    key = ("shifts", difference.baseline.scenario, difference.other.scenario)
-    shifts = derived(workspace, key, "Following the crews", lambda _: shifts_compared(difference))
+    shifts = shifts_of(workspace, difference)
     st.subheader("On duty against the need", anchor=False)
     _chart(shifts, tints)
     if shifts.need:
         st.caption(NEED_TEXT)
     st.subheader("What it does to crews", anchor=False)
-    left, right = st.columns([2, 3], gap="large")
-    with left:
+    with st.columns([3, 2])[0]:
         text_table(crew_summary(shifts))
-    right.dataframe(crew_texts(shifts), hide_index=True, height=300)
     has_breaks = shifts.study.operations.break_min
     st.caption(CREWS_TEXT + ("" if has_breaks else " The study has no meal breaks to count."))
+    with st.expander("Each crew's shift, the busiest first"):
+        st.dataframe(crew_texts(shifts), hide_index=True)
 
 
 def _chart(shifts: ShiftComparison, tints: tuple[str, str]) -> None:

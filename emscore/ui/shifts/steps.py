@@ -19,7 +19,7 @@ from emscore.report.roster_book import roster_book
 from emscore.ui import charts
 from emscore.ui.charts import Series
 from emscore.ui.fleet.timeline import show_new_timeline
-from emscore.ui.shifts.hours import show_hours_and_crews
+from emscore.ui.shifts.hours import shifts_of, show_hours_and_crews
 from emscore.ui.widgets.downloads import download
 from emscore.ui.widgets.method_result import show_run
 from emscore.ui.widgets.text import markdown_text, text_table
@@ -27,7 +27,7 @@ from emscore.ui.widgets.waiting import derived
 from emscore.wording import colours
 from emscore.wording.figures import estimate_text, gain_text
 from emscore.wording.moves import instructions
-from emscore.wording.shifts import NO_BETTER_ROSTER, RosterStep, steps_of
+from emscore.wording.shifts import NO_BETTER_ROSTER, RosterStep, crew_sentence, steps_of
 from emscore.workspace.runs import Run
 from emscore.workspace.workspace import Workspace
 
@@ -46,8 +46,9 @@ def show_roster(workspace: Workspace, run: Run) -> None:
         st.info(told, icon=":material/filter_list:")
         run = replace(run, solution=replace(solution, plan=plans[taken - 1], notes=(told,)))
 
-    def details() -> None:
+    def costs(difference: Difference) -> None:
         st.markdown(f":material/payments: {markdown_text(solution.trace[taken]['spending'])}")
+        st.markdown(f":material/schedule: {crew_sentence(shifts_of(workspace, difference))}")
 
     def more(difference: Difference, colour: str) -> None:
         scenario = difference.other.scenario
@@ -66,7 +67,7 @@ def show_roster(workspace: Workspace, run: Run) -> None:
             primary=True,
         )
 
-    show_run(workspace, "shifts", run, details, more)
+    show_run(workspace, "shifts", run, costs=costs, more=more)
 
 
 def _answer(workspace: Workspace, run: Run) -> None:
@@ -91,24 +92,22 @@ def _show_steps(
         workspace, ("steps", plans), "Simulating", lambda progress: steps_of(study, plans, progress)
     )
     st.subheader("The changes in order of worth", anchor=False)
-    left, right = st.columns([2, 3], gap="large")
+    left, right = st.columns([3, 2], gap="large", vertical_alignment="center")
     with left:
-        st.slider("Take the first steps, and stop", 1, len(plans), len(plans), key=key)
         _curve(steps, taken, colour)
+    with right:
+        st.slider("Take the first steps, and stop", 1, len(plans), len(plans), key=key)
         st.caption(
             "Changes share a step where one needs the hours or the room that another frees. The "
             "order is chosen on calls like the training days. The gains rest on the held-out "
             "calls, so a small step may dip."
         )
-    with right:
-        rows = [
-            (number, " ".join(step.instructions), estimate_text(step.gain, gain_text))
-            for number, step in enumerate(steps, 1)
-        ]
-        with st.container(height=540, border=False):
-            text_table(
-                pd.DataFrame(rows, columns=["Step", "Change", "Calls a year on time, so far"])
-            )
+    rows = [
+        (number, line, estimate_text(step.gain, gain_text)) if place == 0 else ("", line, "")
+        for number, step in enumerate(steps, 1)
+        for place, line in enumerate(step.instructions)
+    ]
+    text_table(pd.DataFrame(rows, columns=["Step", "Change", "Calls a year on time, so far"]))
 
 
 def _curve(steps: Sequence[RosterStep], taken: int, colour: str) -> None:
@@ -129,5 +128,5 @@ def _curve(steps: Sequence[RosterStep], taken: int, colour: str) -> None:
         text=["Today", *(f"Step {number}" for number in range(1, len(changed)))],
         hovertemplate="%{text}: %{y:+,.0f}<extra></extra>",
     )
-    figure = go.Figure(curve).update_xaxes(dtick=max(1, changed[-1] // 8))
+    figure = go.Figure(curve).update_xaxes(tickvals=changed)
     charts.show(figure, "Units changed", "More calls on time a year", "steps-curve", 340)

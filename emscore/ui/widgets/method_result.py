@@ -106,9 +106,11 @@ def show_run(
     page: str,
     run: Run,
     details: Callable[[], None] | None = None,
+    *,
+    costs: Callable[[Difference], None] | None = None,
     more: Callable[[Difference, str], None] | None = None,
 ) -> None:
-    """What is particular to the page: `details` above the map, and `more`, in a colour, below."""
+    """The page's own parts: `costs` and `details` above the map, and `more`, in a colour, below."""
     study, plan = workspace.study, run.solution.plan
     twins = (
         each
@@ -126,6 +128,8 @@ def show_run(
             comparison.simulations[1], figures.baseline_remarks(comparison.simulations[0])
         )
         figures.show_costs(comparison.differences[0])
+        if costs:
+            costs(comparison.differences[0])
         show_new_base_credit(workspace, scenario)
     else:
         st.info(
