@@ -79,13 +79,14 @@ def cheapest_roster(study: Study, options: CheapestRosterOptions, budget: Budget
     chosen = sizing.choose(sizing.cost, or_nearest=options.or_nearest)
     roster = chosen.size.fleet
     limits = sizing.limits.scaled_to(roster, roster.hours)
+    rosters = steps_to(designer, roster, limits, budget)
     cost = designer.yearly_cost(roster.units)
     return Solution(
-        plan=chosen.size.plan,
+        plan=designer.plan([roster, *rosters][-1]),
         status=chosen.status,
         objective=roster.hours if cost is None else cost,
         objective_name="Unit-hours a week" if cost is None else "Cost a year",
-        trace=trace_of(designer, steps_to(designer, roster, limits, budget)),
+        trace=trace_of(designer, rosters),
         notes=(*chosen.notes, designer.spending(roster)),
     )
 

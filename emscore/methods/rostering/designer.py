@@ -53,7 +53,7 @@ class Designer:
             unit if unit.call_sign in fixed else patterns.rewritten(unit)
             for unit in search.today.units
         )
-        self.today = Candidate(tuple(units), study.current.plan.redeployment)
+        self.today = replace(search.today, units=tuple(units))
         own_type = study.unit_types[0].name
         money = self.prices.by_hour(own_type) if self.prices else np.ones(WEEK_HOURS)
         self.limits = Limits(

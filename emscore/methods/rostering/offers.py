@@ -18,7 +18,7 @@ NEW = -1
 _NEW_UNIT = "new"
 _STARTS_AT_HOME, _BASES_FOR_NEW, _MOST_IN_A_SET, _SEEDS = 3, 4, 4, 150
 # Each further unit in a set must earn this, or chance would fill the sets.
-CHANGE_PRICE = 3e-4
+_CHANGE_PRICE = 3e-4
 
 
 class Offer(NamedTuple):
@@ -103,7 +103,9 @@ class Offers:
         net = self.gain - price * self.spent[:, binding]
         seeds = (*np.argsort(-net)[:_SEEDS], *np.argsort(-self._gain_within(left))[: _SEEDS // 3])
         sets = {chosen for seed in seeds for chosen in self._sets_from(int(seed), left, net)}
-        ranked = sorted(map(sorted, sets), key=lambda each: -(self.gain[each] - CHANGE_PRICE).sum())
+        ranked = sorted(
+            map(sorted, sets), key=lambda each: -(self.gain[each] - _CHANGE_PRICE).sum()
+        )
         return [self.rework(each) for each in self._varied(ranked, count)]
 
     def _gain_within(self, left: Floats) -> Floats:
@@ -122,7 +124,7 @@ class Offers:
             is_open = ~np.isin(self.bases, self.bases[chosen]).any(axis=1) & (self.added <= free)
             closing = np.where(is_open, self._gain_within(now), -np.inf)
             best = int(closing.argmax())
-            if closing[best] > (CHANGE_PRICE if is_within else -np.inf):
+            if closing[best] > (_CHANGE_PRICE if is_within else -np.inf):
                 yield frozenset([*chosen, best])
             is_towards = (self.spent[:, 0] > 0) == is_within
             onward = np.where(is_open & is_towards & (self.spent[:, 0] != 0), net, -np.inf)

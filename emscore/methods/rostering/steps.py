@@ -16,7 +16,7 @@ from emscore.methods.rostering.limits import TOLERANCE, Limits, changed
 from emscore.methods.search.candidates import Candidate
 from emscore.model.arrays import Floats
 from emscore.model.plan import Plan
-from emscore.model.unit import Unit
+from emscore.model.unit import Unit, new_call_signs
 
 # Choosing a step takes as many runs as this many full tests of one roster.
 _EFFORT = 2.5
@@ -42,7 +42,21 @@ def steps_to(
         while len(walk.left) > still_left:
             walk.take(walk.best_set(gains) if gains else walk.left)
         rosters.append(walk.after([]))
-    return rosters
+    return _new_units_in_order(rosters, designer.today)
+
+
+def _new_units_in_order(rosters: Sequence[Candidate], today: Candidate) -> list[Candidate]:
+    """So that the first to be added is New 1."""
+    names, fresh = (
+        {unit.call_sign: unit.call_sign for unit in today.units},
+        new_call_signs(today.units),
+    )
+    for unit in (unit for roster in rosters for unit in roster.units):
+        names[unit.call_sign] = names.get(unit.call_sign) or next(fresh)
+    return [
+        replace(each, units=tuple(replace(u, call_sign=names[u.call_sign]) for u in each.units))
+        for each in rosters
+    ]
 
 
 class _Walk:
