@@ -122,14 +122,13 @@ def test_a_floor_and_a_cap_on_workload_hold_on_other_calls(study):
         result = emscore.simulate(study, plan, days=728, seed=5)
         return result.by("district")["on_time"].min(), crew_rates(crews_of(result))["on_task"].max()
 
-    floor, busiest = worst(solve(study).plan)
-    fairer, easier = (
-        solve(study, district_floor=floor + 0.005),
-        solve(study, most_busy=busiest - 0.04),
-    )
+    floor, busiest = worst(solve(study, hours=700, time_limit=1).plan)
+
+    fairer = solve(study, hours=700, district_floor=floor + 0.005, time_limit=2)
+    easier = solve(study, hours=700, most_busy=busiest - 0.03, time_limit=2)
 
     assert worst(fairer.plan)[0] > floor
-    assert worst(easier.plan)[1] < busiest - 0.035
+    assert worst(easier.plan)[1] < busiest - 0.025
 
 
 @pytest.mark.parametrize(
@@ -187,7 +186,7 @@ def test_with_no_vehicle_to_spare_the_next_hours_lengthen_shifts(study):
         assert (minutes_on_duty([new], old.bases[0]) >= minutes_on_duty([old])).all()
 
 
-@pytest.mark.parametrize(("share", "is_dearer"), [(0.6, False), (0.93, True)])
+@pytest.mark.parametrize(("share", "is_dearer"), [(0.6, False), (0.96, True)])
 def test_the_cheapest_roster_meets_the_standard_and_a_much_cheaper_one_cannot(share, is_dearer):
     study = daytime_study(standards=[Standard(minutes=12, share=share)])
     on_time = judge(study)

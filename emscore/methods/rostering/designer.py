@@ -16,7 +16,7 @@ from emscore.methods.rostering.patterns import Patterns
 from emscore.methods.rostering.programme import programmed
 from emscore.methods.rostering.worth import measure_worth
 from emscore.methods.search.allocation import bases_for
-from emscore.methods.search.candidates import Candidate, Relocation, single_moves, swaps
+from emscore.methods.search.candidates import Candidate, single_moves, swaps
 from emscore.methods.search.climber import EFFORTS, Climber, Move
 from emscore.methods.search.goals import Goal
 from emscore.methods.search.search import Search, SearchOptions
@@ -85,9 +85,9 @@ class Designer:
         starts += [found] if found and limits.allows(found) else []
         if not starts:
             raise InfeasibleError(
-                "No roster was found that obeys all the rules. Today's breaks the rule on "
-                f"{' and on '.join(limits.broken(roster))}. Ease the rules, let more units "
-                "change, or raise the budget."
+                "No roster was found that obeys all the rules, and has someone on duty whenever "
+                f"today's has. Today's breaks the rule on {' and on '.join(limits.broken(roster))}"
+                ". Ease the rules, let more units change, or raise the budget."
             )
         names = {found: "the integer programme's roster", roster: self.study.current.name}
         self.search.starts = {each: names[each] for each in starts}
@@ -123,11 +123,18 @@ class Designer:
         self._last = Offers(limits, measure_worth(self.search, roster, blocks, budget))
         return self._last
 
-    def _relocations(self, roster: Candidate, limits: Limits) -> list[Relocation]:
+    def _relocations(self, roster: Candidate, limits: Limits) -> list[Rework]:
+        """As reworks, since a unit's index does not outlast the withdrawal of another."""
         stays = [not limits.may_become(unit, None) for unit in roster.units]
         moves = [*single_moves(roster, self.search.with_room(roster)), *swaps(roster)]
         free = [move for move in moves if not any(stays[step[0]] for step in move.steps)]
-        return self.search.worth_trying(roster, free)
+        units = roster.units
+        return [
+            Rework(
+                tuple((units[index], units[index].moved(*bases)) for index, *bases in move.steps)
+            )
+            for move in self.search.worth_trying(roster, free)
+        ]
 
     def _undoings(self, roster: Candidate) -> list[Rework]:
         """Give one unit its work of today again."""

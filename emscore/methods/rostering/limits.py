@@ -87,6 +87,16 @@ class Limits:
             return True
         return new is not None and bool((self.present(new) >= self.present(old)).all())
 
+    def may_work(self, unit: Unit) -> bool:
+        """A unit that cannot give up its shifts may keep them, whatever the rules."""
+        old = self._todays.get(unit.call_sign)
+        return self.patterns.allow(unit) or (unit == old and not self.may_become(unit, None))
+
+    @cached_property
+    def covered(self) -> Bools:
+        """By moment: whether anyone is on duty today. If so, someone must be."""
+        return np.asarray(self.search.on_duty(self.today).any(axis=0))
+
     @cached_property
     def _todays(self) -> dict[str, Unit]:
         return {unit.call_sign: unit for unit in self.today.units}
@@ -105,9 +115,7 @@ class Limits:
             "the most units to change": lambda: (
                 self.most_changes is None or changed(roster, self.today) <= self.most_changes
             ),
-            "the allowed shifts": lambda: all(
-                name in self.fixed or self.patterns.allow(unit) for name, unit in units.items()
-            ),
+            "the allowed shifts": lambda: all(map(self.may_work, roster.units)),
             "the start times at a base": lambda: all(
                 len(starts) <= self.most_starts[base]
                 for base, starts in starts_by_base(roster.units).items()
@@ -115,6 +123,9 @@ class Limits:
             "the vehicles": lambda: (
                 0 < len(units) <= self.call_signs
                 and self.search.on_duty(roster).sum(axis=0).max() <= self.vehicles
+            ),
+            "the hours with someone on duty": lambda: (
+                self.search.on_duty(roster).any(axis=0)[self.covered].all()
             ),
             "the bases' capacities and staffing": lambda: self.search.allows(roster),
         }

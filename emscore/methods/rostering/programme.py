@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from emscore.analysis.need import hourly_need
-from emscore.fleet.hours import hour_shares, units_on_duty
+from emscore.fleet.hours import hour_shares
 from emscore.methods.budget import Budget
 from emscore.methods.rostering.limits import starts_by_base
 from emscore.methods.rostering.offers import Offers
@@ -65,10 +65,7 @@ class _Model:
         self.program = program = Program("maximise")
         worth = offers.gain / offers.worth.usual_hour - _CHANGE_PRICE
         self.taken = program.variables(len(offers.all), whole=True, weight=worth)
-        may_stay = [
-            unit.call_sign in self.limits.fixed or self.limits.patterns.allow(unit)
-            for unit in self.units
-        ]
+        may_stay = list(map(self.limits.may_work, self.units))
         self.kept = program.variables(len(self.units), upper=may_stay)
         self.owner = np.array([each.unit for each in offers.all])
         for index, kept in enumerate(self.kept):
@@ -108,15 +105,13 @@ class _Model:
                 for step, most in enumerate([band, band, need])
             ]
         ).T
-        covered = units_on_duty(limits.today.units) >= 1
         for hour, own in enumerate(shares.T):
             on_duty = (own[own > 0], columns[own > 0])
             program.require(on_duty, (1, short[hour]), at_least=need[hour])
-            if covered[hour] and need[hour] < 2:
-                program.require(on_duty, at_least=1)
+        moments = np.array([limits.moments(each) for each in (*patterns, *self.units)])
+        self._bound_each(moments[:, limits.covered], columns, at_least=1)
         if limits.vehicles < limits.call_signs:
-            moments = [limits.moments(each) for each in (*patterns, *self.units)]
-            self._bound_each(np.array(moments), columns, at_most=limits.vehicles)
+            self._bound_each(moments, columns, at_most=limits.vehicles)
 
     def price_crowding(self) -> None:
         """Gains are measured one at a time, and neighbours that all gain or all lose spoil them.
