@@ -86,7 +86,7 @@ def print_roster(study: Study, solution: Solution) -> None:
         return
     for number, step in enumerate(steps, 1):
         gain = estimate_text(step.gain, gain_text)
-        say(f"Step {number}, and {gain} calls a year on time with the steps before it:")
+        say(f"Step {number}. Calls a year on time, so far: {gain}.")
         for line in step.instructions:
             say(f"  {line}")
     comparison = outlook(study).compare([study.current, Scenario("This plan", solution.plan)])

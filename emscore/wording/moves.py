@@ -44,7 +44,7 @@ def instruction(change: UnitChange, names: Mapping[str, str]) -> str:
     if transfers := change.transfers:
         return " ".join(_transfer(name, each, names) for each in transfers)
     if before and after:
-        return f"Change {name} to {_work(after, names)}, from {_work(before, names)}."
+        return f"Have {name} work {_work(after, names)}, instead of {_work(before, names)}."
     if before:
         return f"Withdraw {name}, {_work(before, names)}."
     assert after is not None

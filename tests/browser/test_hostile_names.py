@@ -2,6 +2,7 @@
 
 import json
 
+import openpyxl
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
@@ -61,6 +62,16 @@ def check_map(dashboard):
         expect(dashboard.map.locator(".leaflet-tooltip").last).to_contain_text(NAMES[kind])
 
 
+def check_shifts(dashboard):
+    dashboard.choose("Goal", METHODS["best-extra-hours"].goal)
+    dashboard.expand("Advanced")
+    dashboard.enter("Time limit (seconds)", 3)
+    dashboard.press("Run")
+    assert NAMES["base"][:20] in text_of(dashboard.main.locator(".ytick"))
+    book = openpyxl.load_workbook(dashboard.download("Download the scheduler's workbook"))
+    assert NAMES["base"] in [row[0] for row in book["Week"].values]
+
+
 @pytest.mark.parametrize("dashboard", ["data"], indirect=True)
 def test_names_stay_text_on_every_page_map_and_chart(dashboard, tmp_path):
     dashboard.expand("Saved studies")
@@ -77,6 +88,8 @@ def test_names_stay_text_on_every_page_map_and_chart(dashboard, tmp_path):
             dashboard.enter("Ambulances", 6)
             dashboard.press("Run")
             assert NAMES["base"] in text_of(dashboard.main.get_by_test_id("stTable"))
+        if page.title == "Shifts":
+            check_shifts(dashboard)
         if page.title == "Redeployment":
             dashboard.choose("Goal", METHODS["dynamic-mexclp"].goal)
             dashboard.press("Run")

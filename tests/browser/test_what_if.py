@@ -38,7 +38,7 @@ def test_a_plan_is_edited_undone_saved_and_put_under_stress(dashboard, sample):
     shorter = [Unit("M01", (Shift("B01", start_min=420, length_min=720),)), *today[1:]]
     dashboard.edit_cell(4, 0, "19:00")
     expect_result(shorter)
-    expect(changes.last).to_contain_text("Change M01 to every day 07:00 to 19:00 at Oxford Centre")
+    expect(changes.last).to_contain_text("Have M01 work every day 07:00 to 19:00 at Oxford Centre")
     dashboard.edit_cell(4, 0, "25:00")
     expect(main).to_contain_text("is not a time of day")
     dashboard.edit_cell(4, 0, "19:00")

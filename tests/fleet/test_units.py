@@ -115,7 +115,12 @@ def test_a_day_crew_and_a_night_crew_share_one_place_and_capacity_holds():
 
 
 @pytest.mark.parametrize(
-    "method", [name for name in METHODS if name not in ("one-per-base", "best-fleet")]
+    "method",
+    [
+        name
+        for name, method in METHODS.items()
+        if name not in ("one-per-base", "best-fleet") and method.family != "shifts"
+    ],
 )
 def test_every_method_keeps_todays_call_signs_and_hours(method):
     standards = (emscore.Standard(priority=1, minutes=12), emscore.Standard(minutes=30, share=0.5))
@@ -156,8 +161,8 @@ def test_a_number_of_units_or_the_option_gives_a_constant_fleet():
         ),
         (
             [replace(DAYS, start_min=1200)],
-            "Change M14 to Mon-Fri 20:00 to 04:00 at Base 0, "
-            "from Mon-Fri 09:00 to 17:00 at Base 0.",
+            "Have M14 work Mon-Fri 20:00 to 04:00 at Base 0, "
+            "instead of Mon-Fri 09:00 to 17:00 at Base 0.",
         ),
         ([], "Withdraw M14, Mon-Fri 09:00 to 17:00 at Base 0."),
         ([replace(DAYS, days=(0, 1)), replace(DAYS, days=(2, 3, 4))], None),

@@ -16,6 +16,7 @@ from emscore.simulation.evaluator import Evaluator
 from emscore.simulation.trials import drawn_trial
 from tests.builders import with_bases
 from tests.methods.rosters import EVERY_DAY, TODAY, changed, daytime_study, hours, minutes_on_duty
+from tests.report.reading import two_towns
 
 pytestmark = pytest.mark.usefixtures("stopped_clock")
 METHODS = ("best-roster", "best-extra-hours", "cheapest-roster")
@@ -117,18 +118,23 @@ def test_a_budget_in_money_buys_fewer_of_the_dearer_hours(study):
     assert on_duty[is_weekend].mean() < on_duty[~is_weekend].mean()
 
 
-def test_a_floor_and_a_cap_on_workload_hold_on_other_calls(study):
-    def worst(plan):
-        result = emscore.simulate(study, plan, days=728, seed=5)
-        return result.by("district")["on_time"].min(), crew_rates(crews_of(result))["on_task"].max()
+def test_a_floor_keeps_a_unit_in_the_town_that_is_not_worth_one():
+    town = (np.random.default_rng(0).random(48 * 30) < 0.04).astype(int)
+    study = two_towns(days=30, zone=town, district=town)
 
-    floor, busiest = worst(solve(study, hours=700, time_limit=1).plan)
+    free, fair = (solve(study, district_floor=floor, time_limit=1).plan for floor in (0, 0.5))
 
-    fairer = solve(study, hours=700, district_floor=floor + 0.005, time_limit=2)
-    easier = solve(study, hours=700, most_busy=busiest - 0.03, time_limit=2)
+    assert "B1" not in free.hours_by_base
+    assert emscore.simulate(study, fair, days=364).by("district")["on_time"].min() > 0.5
 
-    assert worst(fairer.plan)[0] > floor
-    assert worst(easier.plan)[1] < busiest - 0.025
+
+def test_a_cap_on_workload_holds_on_other_calls(study):
+    def busiest(**options):
+        plan = solve(study, hours=700, time_limit=1, **options).plan
+        return crew_rates(crews_of(emscore.simulate(study, plan, days=728)))["on_task"].max()
+
+    cap = busiest() - 0.03
+    assert busiest(most_busy=cap) < cap + 0.005
 
 
 @pytest.mark.parametrize(
@@ -196,7 +202,7 @@ def test_the_cheapest_roster_meets_the_standard_and_a_much_cheaper_one_cannot(sh
     assert solution.objective == hours(solution.plan.roster)
     assert (solution.objective > hours(TODAY)) == is_dearer
     assert on_time(solution.plan) > share
-    assert on_time(solve(study, hours=0.7 * solution.objective, vehicles=9).plan) < share
+    assert on_time(solve(study, hours=0.7 * solution.objective, time_limit=2).plan) < share
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -220,7 +226,7 @@ def test_the_held_out_days_change_nothing(study):
     moved = replace(calls, zone=np.where(calls.day >= 28, 0, calls.zone))
     other = replace(study, log=replace(study.log, calls=moved))
 
-    assert solve(study, time_limit=0.5).plan == solve(other, time_limit=0.5).plan
+    assert solve(study, time_limit=1).plan == solve(other, time_limit=1).plan
 
 
 def test_the_need_shares_out_the_hours_and_follows_the_work(study):

@@ -221,6 +221,20 @@ def test_a_method_places_one_type_and_leaves_the_others(tmp_path, method):
     assert emscore.read_plan(tmp_path / "plan.csv", study) == plan
 
 
+def test_a_budget_in_money_covers_every_type_at_its_own_cost(tmp_path):
+    study, year = load(tmp_path, busy_rows(MIXED)), 365.25 * 24
+    options = {"cost_per_hour": "Basic:100, ALS:150, Engine:30", "vehicles": 2, "time_limit": 1}
+
+    found = emscore.solve(study, "best-roster", money=(180 + 150) * year, **options)
+
+    own = sum(unit.hours for unit in found.plan.roster if unit.type == "Basic")
+    assert found.plan.roster[1:3] == study.current.plan.roster[1:]
+    assert 168 < own <= 1.5 * 168
+    assert found.trace[-1]["cost"] == pytest.approx((180 + 100 * own / 168) * year)
+    with pytest.raises(InputError, match="no cost for the type 'Advanced'"):
+        emscore.solve(study, "best-roster", cost_per_hour="Basic:100", time_limit=0.1)
+
+
 def test_a_saved_study_keeps_its_types_and_ways_of_working(tmp_path):
     ways = "[operations]\nbreak_min = 30\ndivert = true\nhold = [{ priority = 2, free = 1 }]\n"
     path = write_study(tmp_path, busy_rows(MIXED, 300), ways + TYPES + STANDARDS)

@@ -9,7 +9,7 @@ from emscore.methods.method import Method, Solution
 from emscore.methods.rostering.designer import Designer
 from emscore.methods.rostering.limits import Limits
 from emscore.methods.rostering.options import BestRosterOptions, ExtraHoursOptions
-from emscore.methods.rostering.steps import steps_to, trace_of
+from emscore.methods.rostering.steps import order_notes, steps_to, trace_of
 from emscore.model.arrays import WEEKS_A_YEAR
 from emscore.model.errors import InfeasibleError, InputError
 from emscore.model.study import Study
@@ -64,7 +64,7 @@ def _designed(designer: Designer, limits: Limits, budget: Budget) -> Solution:
     rosters = rosters[: rosters.index(climber.best) + 1] if climber.best in rosters else rosters
     best = rosters[-1] if rosters else designer.today
     designer.check_crews(best)
-    notes = [designer.spending(best)]
+    notes = [designer.spending(best), *order_notes(rosters, budget)]
     solution = designer.search.solution(climber, is_finished and not budget.spent, notes=notes)
     return replace(solution, plan=designer.plan(best), trace=trace_of(designer, rosters))
 

@@ -8,7 +8,7 @@ from emscore.methods.budget import Budget
 from emscore.methods.method import Method, Solution
 from emscore.methods.rostering.designer import Designer
 from emscore.methods.rostering.options import CheapestRosterOptions
-from emscore.methods.rostering.steps import steps_to, trace_of
+from emscore.methods.rostering.steps import order_notes, steps_to, trace_of
 from emscore.methods.search.candidates import Candidate
 from emscore.methods.search.enough import Requirement
 from emscore.methods.search.sizing import Size, Sizing
@@ -87,7 +87,7 @@ def cheapest_roster(study: Study, options: CheapestRosterOptions, budget: Budget
         objective=roster.hours if cost is None else cost,
         objective_name="Unit-hours a week" if cost is None else "Cost a year",
         trace=trace_of(designer, rosters),
-        notes=(*chosen.notes, designer.spending(roster)),
+        notes=(*chosen.notes, designer.spending(roster), *order_notes(rosters, budget)),
     )
 
 

@@ -32,7 +32,7 @@ _SHARED_OPTIONS = {"seed", "allow_slower", "district_floor", "staffed"}
 # Measuring the worth of every hour takes as many runs as this many full tests of one roster.
 _MEASURING_EFFORT = 6
 _SETS = 40
-_SHARE_FOR_PROGRAMME = 0.2
+_SHARE_FOR_PROGRAMME = 0.3
 
 
 class Designer:

@@ -125,7 +125,7 @@ class Limits:
                 and self.search.on_duty(roster).sum(axis=0).max() <= self.vehicles
             ),
             "the hours with someone on duty": lambda: (
-                self.search.on_duty(roster).any(axis=0)[self.covered].all()
+                self.search.on_duty(roster)[:, self.covered].any(axis=0).all()
             ),
             "the bases' capacities and staffing": lambda: self.search.allows(roster),
         }

@@ -23,6 +23,7 @@ _EFFORT = 2.5
 # In a large fleet the later steps take several changes each, or there would be hundreds.
 _SHORT_STEPS, _MOST_STEPS = 10, 15
 _MOST_TOGETHER, _MOST_COMBINED, _MOST_CHECKED = 3, 40, 300
+_UNORDERED = "Time ran out, so the last step may hold several changes that are not yet in order."
 
 
 def steps_to(
@@ -108,6 +109,10 @@ class _Walk:
 
     def _spent(self, units: dict[str, Unit], name: str) -> Floats:
         return self._limits.spent([units[name]] if name in units else [])
+
+
+def order_notes(rosters: Sequence[Candidate], budget: Budget) -> list[str]:
+    return [_UNORDERED] if rosters and budget.spent else []
 
 
 def trace_of(designer: Designer, rosters: Sequence[Candidate]) -> tuple[Step, ...]:
