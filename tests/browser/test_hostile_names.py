@@ -1,5 +1,6 @@
 """Whatever a study, base, district, hospital or scenario is called, it is shown as that text."""
 
+import io
 import json
 
 import openpyxl
@@ -68,7 +69,8 @@ def check_shifts(dashboard):
     dashboard.enter("Time limit (seconds)", 3)
     dashboard.press("Run")
     assert NAMES["base"][:20] in text_of(dashboard.main.locator(".ytick"))
-    book = openpyxl.load_workbook(dashboard.download("Download the scheduler's workbook"))
+    file = dashboard.download("Download the scheduler's workbook")
+    book = openpyxl.load_workbook(io.BytesIO(file.read_bytes()))
     assert NAMES["base"] in [row[0] for row in book["Week"].values]
 
 

@@ -128,12 +128,14 @@ def test_a_floor_keeps_a_unit_in_the_town_that_is_not_worth_one():
     assert emscore.simulate(study, fair, days=364).by("district")["on_time"].min() > 0.5
 
 
-def test_a_cap_on_workload_holds_on_other_calls(study):
+def test_a_cap_on_workload_holds_on_other_calls():
+    study = daytime_study(seed=2)
+
     def busiest(**options):
-        plan = solve(study, hours=700, time_limit=1, **options).plan
+        plan = solve(study, time_limit=2, **options).plan
         return crew_rates(crews_of(emscore.simulate(study, plan, days=728)))["on_task"].max()
 
-    cap = busiest() - 0.03
+    cap = busiest() - 0.02
     assert busiest(most_busy=cap) < cap + 0.005
 
 

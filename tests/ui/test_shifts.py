@@ -60,16 +60,9 @@ def test_the_report_has_a_section_on_shifts_only_where_they_change(study):
 def test_the_command_answers_where_the_next_hours_go(command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     path = write_study(tmp_path, calls=incidents(300))
-    options = (
-        "--set",
-        "hours=40",
-        "--set",
-        "lengths=8",
-        "--set",
-        "days=Mon-Fri",
-        "--set",
-        "time_limit=3",
-    )
+    options = [
+        f"--set={each}" for each in ("hours=40", "lengths=8", "days=Mon-Fri", "time_limit=3")
+    ]
 
     run = command("solve", path, "--method", "best-extra-hours", *options, "--out", "new.xlsx")
 

@@ -56,8 +56,8 @@ def _weekly_money(designer: Designer, yearly: float) -> float:
 
 def _designed(designer: Designer, limits: Limits, budget: Budget) -> Solution:
     searching = budget.part(_SHARE_FOR_SEARCH)
-    climber = designer.begin(designer.today, limits, searching)
-    is_finished = designer.climb(climber, limits, searching)
+    climber = designer.design(designer.today, limits, searching)
+    is_finished = not searching.spent
     rosters = steps_to(designer, designer.named(climber.best, limits), limits, budget)
     # The order may show that the last few changes gain nothing.
     climber.choose(rosters[-_LAST_STEPS_DOUBTED:], budget)

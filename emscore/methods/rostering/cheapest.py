@@ -65,9 +65,7 @@ class _RosterSizing(Sizing):
 
     def _designed(self, start: Candidate, hours: float) -> Size:
         designer, limits = self._designer, self.limits.scaled_to(start, hours)
-        share = self._budget.part(_SHARE_FOR_A_SIZE)
-        climber = designer.begin(start, limits, share)
-        designer.climb(climber, limits, share, [_EFFORT])
+        climber = designer.design(start, limits, self._budget.part(_SHARE_FOR_A_SIZE), [_EFFORT])
         roster = designer.named(climber.best, limits)
         return self._checked(roster, designer.plan(roster))
 

@@ -32,6 +32,7 @@ _SHARED_OPTIONS = {"seed", "allow_slower", "district_floor", "staffed"}
 # Measuring the worth of every hour takes as many runs as this many full tests of one roster.
 _MEASURING_EFFORT = 6
 _SETS = 40
+_CAP_STAGES = (0.02, 0.15)
 _SHARE_FOR_PROGRAMME = 0.3
 
 
@@ -67,7 +68,7 @@ class Designer:
             fixed=fixed,
         )
         self._rounds = 0
-        self._last: Offers | None = None
+        self._last: tuple[object, Offers] | None = None
 
     def yearly_cost(self, units: Sequence[Unit]) -> float | None:
         """With the units of the other types."""
@@ -76,7 +77,24 @@ class Designer:
         own = float(self.limits.spent(units)[1])
         return WEEKS_A_YEAR * (own + self.prices.weekly(other_units(self.study)))
 
-    def begin(self, roster: Candidate, limits: Limits, budget: Budget) -> Climber[Candidate]:
+    def design(
+        self, start: Candidate, limits: Limits, budget: Budget, efforts: Sequence[float] = EFFORTS
+    ) -> Climber[Candidate]:
+        """A cap on workload is tightened by stages, as at full price it bars most ways forward."""
+        validation, goal = self.search.validation, self.search.validation.goal
+        parts = _CAP_STAGES if goal.most_busy else ()
+        validation.goal = replace(goal, overwork_price=0) if parts else goal
+        try:
+            climber = self._begin(start, limits, budget)
+            for part in parts:
+                validation.goal = replace(goal, overwork_price=part * goal.overwork_price)
+                self._climb(climber, limits, budget.part(1 / len(parts) / 2), efforts[:1])
+        finally:
+            validation.goal = goal
+        self._climb(climber, limits, budget, efforts)
+        return climber
+
+    def _begin(self, roster: Candidate, limits: Limits, budget: Budget) -> Climber[Candidate]:
         """At the better of this roster and the programme's, of those that obey the rules."""
         budget.say("Measuring what each hour is worth at each base")
         offers, starts = self._offers(roster, limits, budget), [roster] * limits.allows(roster)
@@ -91,37 +109,38 @@ class Designer:
             )
         names = {found: "the integer programme's roster", roster: self.study.current.name}
         self.search.starts = {each: names[each] for each in starts}
-        choice = self.climber(starts[0], limits)
+        choice = self._climber(starts[0], limits)
         choice.choose(starts, budget)
-        return self.climber(choice.best, limits)
+        return self._climber(choice.best, limits)
 
-    def climber(self, start: Candidate, limits: Limits) -> Climber[Candidate]:
+    def _climber(self, start: Candidate, limits: Limits) -> Climber[Candidate]:
         return Climber(self.search.validation, [start], limits.allows)
 
-    def climb(
+    def _climb(
         self,
         climber: Climber[Candidate],
         limits: Limits,
         budget: Budget,
-        efforts: Sequence[float] = EFFORTS,
-    ) -> bool:
+        efforts: Sequence[float],
+    ) -> None:
         def moves(roster: Candidate) -> list[Move[Candidate]]:
             sets = self._offers(roster, limits, budget).best_sets(_SETS)
             return [*sets, *self._relocations(roster, limits), *self._undoings(roster)]
 
         budget.say("Trying changes in the simulator")
-        return climber.run(moves, budget, efforts)
+        climber.run(moves, budget, efforts)
 
     def _offers(self, roster: Candidate, limits: Limits, budget: Budget) -> Offers:
         """On other calls each time, so that one stroke of luck does not mislead for good."""
-        if self._last and (self._last.limits, self._last.roster.units) == (limits, roster.units):
-            return self._last
+        question = (limits, roster.units, self.search.validation.goal)
+        if self._last and self._last[0] == question:
+            return self._last[1]
         total, runs = self.search.validation.blocks, len(self.search.bases) + len(roster.units)
         count = min(total, max(1, round(_MEASURING_EFFORT * total / runs)))
         blocks = [(count * self._rounds + number) % total for number in range(count)]
         self._rounds += 1
-        self._last = Offers(limits, measure_worth(self.search, roster, blocks, budget))
-        return self._last
+        self._last = question, Offers(limits, measure_worth(self.search, roster, blocks, budget))
+        return self._last[1]
 
     def _relocations(self, roster: Candidate, limits: Limits) -> list[Rework]:
         """As reworks, since a unit's index does not outlast the withdrawal of another."""

@@ -55,6 +55,7 @@ class Goal:
     most_extra_moves: float = np.inf
     most_busy: float | None = None
     """The share of its shifts that any crew may spend on task."""
+    overwork_price: float = _FLOOR_PRICE
     safeguard_price: float = _FLOOR_PRICE
     minute_price: float = 1e-4
     """Of the mean response. By default the quicker wins only among plans that are on time alike."""
@@ -95,5 +96,7 @@ class Goal:
                 (self.district_floor + HEADROOM - figures.districts).clip(0)
             )
         if self.most_busy is not None:
-            value -= _FLOOR_PRICE * (figures.crews + HEADROOM - self.most_busy).clip(0).sum()
+            # By their norm, or one crew could be sacrificed for the others.
+            excess = (figures.crews + HEADROOM - self.most_busy).clip(0)
+            value -= self.overwork_price * float(np.linalg.norm(excess))
         return float(value - _MOVE_PRICE * max(0, figures.extra_moves - self.most_extra_moves))
