@@ -25,10 +25,10 @@ def guess_caveat(study: Study) -> str | None:
             "Today's real deployment is not known. The starting point here is a default plan, so "
             "a gain over it need not be a gain over today."
         )
-    if study.inference and study.inference.units_roam:
+    if study.posts_are_unknown:
         return (
             "Advice about moving these ambulances rests on a guess: they roam, and the log does "
-            "not show where they wait. Give the posting plan on the Fleet page."
+            "not show where they wait. Give their move-up table on the Fleet page."
         )
     return None
 
@@ -103,7 +103,7 @@ def _work(unit: Unit, names: Mapping[str, str]) -> str:
 
 
 def _doubt(study: Study, change: UnitChange) -> str:
-    if study.inference is None or study.inference.units_roam:
+    if study.inference is None or study.posts_are_unknown:
         return ""
     guess = study.inference.guesses.get(change.call_sign)
     return " Its base today is a guess." if guess and guess.base == "unsure" else ""

@@ -3,20 +3,19 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from difflib import get_close_matches
 
 import pandas as pd
 
+from emscore.io.base_names import BaseNames
 from emscore.io.files import File
 from emscore.io.parsed import contents_of
 from emscore.io.roster.cells import shifts_in
 from emscore.io.roster.columns import Columns
 from emscore.io.roster.rows import RosterRow, RosterRows, read_rows
 from emscore.io.roster.writing import COLUMNS
-from emscore.io.tables.values import plain_code
 from emscore.io.tables.workbooks import cell_text
 from emscore.io.times.week import days_text
-from emscore.model.errors import InputError, some_of
+from emscore.model.errors import InputError
 from emscore.model.region import Region
 from emscore.model.unit import Shift, Unit, clock_text
 
@@ -54,7 +53,7 @@ def parse_roster(table: pd.DataFrame, region: Region) -> tuple[Unit, ...]:
 
 def _units_of(rows: Sequence[RosterRow], region: Region) -> tuple[Unit, ...]:
     """An error begins with the row."""
-    names = _BaseNames(region)
+    names = BaseNames(region)
     by_unit = defaultdict(list)
     for row in rows:
         try:
@@ -96,39 +95,3 @@ def _refuse_overlap(call_sign: str, rows: list[RosterRow]) -> None:
 def _shift_text(shift: Shift) -> str:
     start, end = clock_text(shift.start_min), clock_text(shift.start_min + shift.length_min)
     return f"'{days_text(shift.days)} {start}-{end}'"
-
-
-class _BaseNames:
-    """An exact id wins. Otherwise an id or a name must fit one base, in any case."""
-
-    def __init__(self, region: Region) -> None:
-        self._region = region
-        self._ids: defaultdict[str, dict[str, str]] = defaultdict(dict)
-        for base in region.bases:
-            for label in (base.id, base.name, f"{base.name} ({base.id})"):
-                self._ids[plain_code(label)][base.id] = base.name
-
-    def id_of(self, written: str) -> str:
-        if written in self._region.base_index:
-            return written
-        fitting = self._ids.get(plain_code(written), {})
-        if len(fitting) == 1:
-            return next(iter(fitting))
-        if fitting:
-            raise InputError(
-                f"{written[:60]!r} could be any of the bases with the ids {some_of(fitting)}. "
-                "Write the id of the right one."
-            )
-        raise InputError(f"The study has no base {written[:60]!r}. {self._advice(written)}")
-
-    def _advice(self, written: str) -> str:
-        code = plain_code(written[:60])
-        near = get_close_matches(code, self._ids, 1) or [
-            label for label in self._ids if len(label) > 3 and (label in code or code in label)
-        ]
-        if not near:
-            names = some_of(base.name for base in self._region.bases)
-            return f"Use the id or the name of one of {names}, or add it to the bases."
-        base_id, name = next(iter(self._ids[near[0]].items()))
-        label = repr(name) if name == base_id else f"{name!r} (id {base_id})"
-        return f"Did you mean {label}? Correct it, or add it to the bases."

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from emscore.fleet.by_type import other_units
-from emscore.fleet.hours import Prices
 from emscore.fleet.naming import renamed
 from emscore.methods.budget import Budget
 from emscore.methods.rostering.limits import Limits
 from emscore.methods.rostering.offers import Offers, Rework
 from emscore.methods.rostering.options import RosterOptions
 from emscore.methods.rostering.patterns import Patterns
+from emscore.methods.rostering.prices import Prices
 from emscore.methods.rostering.programme import programmed
 from emscore.methods.rostering.worth import measure_worth
 from emscore.methods.search.allocation import bases_for
