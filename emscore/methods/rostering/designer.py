@@ -190,7 +190,7 @@ class Designer:
             raise InfeasibleError(
                 f"No roster was found in which every crew is on task for at most {most:.0%} of "
                 f"its shifts: one of {roster.units[unit].call_sign} reaches {shares.max():.0%}. "
-                "Raise most_busy or the budget."
+                "Raise most_busy, the budget or the time limit."
             )
 
     def spending(self, roster: Candidate) -> str:

@@ -29,7 +29,7 @@ class RosterOptions(HarmOptions):
     lengths: Numbers = option(
         (),
         "Allowed lengths (hours)",
-        "Such as 8, 12. Default: 8, 10, 12 and those worked today.",
+        "Such as 8, 12. Default: 8, 10, 12 and today's commonest.",
         group="Rules of the roster",
     )
     earliest_start: str | None = option(
@@ -47,8 +47,8 @@ class RosterOptions(HarmOptions):
     days: str | None = option(
         None,
         "Allowed days",
-        "With semicolons between: Every day; Mon-Fri. Default: those two, Sat-Sun, Fri-Sat and "
-        "the days worked today.",
+        "With semicolons between: Every day; Mon-Fri. Default: those two, Sat-Sun and Fri-Sat. "
+        "A unit may then also keep its own.",
         group="Rules of the roster",
     )
     starts_per_base: int | None = option(
