@@ -2,13 +2,14 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from emscore.analysis.comparison import Difference
 from emscore.analysis.need import Need, hourly_need
-from emscore.analysis.results import Simulation, crews_of, outcome_of
+from emscore.analysis.results import Simulation, crews_of, metrics_of, outcome_of
 from emscore.fleet.by_type import part_for
 from emscore.fleet.hours import units_on_duty
 from emscore.fleet.naming import roster_of
@@ -16,6 +17,15 @@ from emscore.model.arrays import Floats
 from emscore.model.errors import InputError
 from emscore.model.study import Study
 from emscore.model.unit_types import main_type, type_index
+
+_MATERIAL_FALL, _FEWEST = 0.01, 30
+
+
+class LosingHours(NamedTuple):
+    start_hour: int
+    end_hour: int
+    fall: float
+    """In the share of calls on time."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +45,25 @@ class ShiftComparison:
 
 def changes_hours(difference: Difference) -> bool:
     return bool(_changed_types(difference))
+
+
+def losing_hours(difference: Difference) -> LosingHours | None:
+    """The stretch of the day that loses most calls, if the hours on duty change and it is clear."""
+    if not changes_hours(difference):
+        return None
+    table = difference.by("hour").set_index("hour").reindex(range(24))
+    lost = -(table["on_time"] * table["calls"]).fillna(0).to_numpy()
+    stretches = (
+        np.arange(first, first + hours) % 24 for hours in range(1, 24) for first in range(24)
+    )
+    worst = max(stretches, key=lambda hours: lost[hours].sum())
+    sides, members = (difference.baseline, difference.other), np.isin(np.arange(24), worst)
+    before, after = (metrics_of(each).on_time_in("hour", members) for each in sides)
+    change = after.minus(before).estimate
+    seen = table["calls"][members].sum() / metrics_of(difference.other).repeats
+    if change.high is None or change.high >= 0 or change.value > -_MATERIAL_FALL or seen < _FEWEST:
+        return None
+    return LosingHours(int(worst[0]), int(worst[-1] + 1) % 24, -change.value)
 
 
 def shifts_compared(difference: Difference) -> ShiftComparison:

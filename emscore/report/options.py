@@ -13,7 +13,7 @@ from emscore.model.plan import Scenario
 from emscore.model.standard import Standard
 from emscore.report.disclosure import FEWEST_CALLS
 from emscore.report.new_bases import Credit
-from emscore.wording.costs import crew_cost, harm_texts
+from emscore.wording.costs import crew_cost, harm_texts, hour_texts
 from emscore.wording.moves import instructions
 from emscore.wording.plans import conditions_text, unit_hours
 
@@ -116,4 +116,5 @@ class Option:
     def costs(self) -> list[str]:
         """What must be read with its gain."""
         credit = [self.new_bases.sentence] if self.new_bases else []
-        return [*credit, *harm_texts(self.slower), crew_cost(self.difference)]
+        hours = hour_texts(self.difference)
+        return [*credit, *harm_texts(self.slower), *hours, crew_cost(self.difference)]

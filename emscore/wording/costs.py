@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from emscore.analysis.comparison import Difference, losing_districts, slower_priorities
 from emscore.analysis.results import crew_figures, outcome_of
+from emscore.analysis.shifts import losing_hours
 from emscore.analysis.workload import CrewFigures
 from emscore.model.errors import counted
 from emscore.model.unit_types import main_type
@@ -14,7 +15,21 @@ _MOST_NAMED = 3
 
 
 def harms(difference: Difference) -> list[str]:
-    return [*harm_texts(slower_priorities(difference)), *fall_texts(losing_districts(difference))]
+    return [
+        *harm_texts(slower_priorities(difference)),
+        *fall_texts(losing_districts(difference)),
+        *hour_texts(difference),
+    ]
+
+
+def hour_texts(difference: Difference) -> list[str]:
+    """One sentence for the time of day that pays for new shifts, or none."""
+    if (hours := losing_hours(difference)) is None:
+        return []
+    return [
+        f"From {hours.start_hour:02}:00 to {hours.end_hour:02}:00 the share of calls on time falls "
+        f"by {100 * hours.fall:.1f} points."
+    ]
 
 
 def fall_texts(falls: Mapping[str, float]) -> list[str]:

@@ -12,10 +12,10 @@ from emscore.analysis.outlook import outlook
 from emscore.methods.rostering.steps import plans_of
 from emscore.report.roster_book import roster_book
 from emscore.wording.figures import yearly_gain_text
-from tests.builders import with_bases
+from tests.builders import with_bases, with_today
 from tests.files import BASES, incidents, write_study
 from tests.methods.rosters import EVERY_DAY, TODAY, daytime_study, minutes_on_duty
-from tests.report.reading import HOSTILE, Report
+from tests.report.reading import HOSTILE, Report, two_towns
 from tests.ui.tab import Tab
 from tests.ui.test_fleet_page import opened
 
@@ -55,6 +55,16 @@ def test_the_report_has_a_section_on_shifts_only_where_they_change(study):
     assert rows["Time on task"][1] == f"{on_task['task_hours'] / on_task['duty_hours']:.0%}"
     assert "Breaks missed" in rows
     assert 'id="shifts"' not in Report(study, moved, days=14).html
+
+
+def test_the_time_of_day_that_loses_is_named_beside_the_gain():
+    def plan(start_hour):
+        part_time = Unit("B", (Shift("B1", EVERY_DAY, 60 * start_hour, 720),))
+        return Plan.from_roster([Unit("A", (Shift("B0"),)), part_time])
+
+    report = Report(with_today(two_towns(), plan(20)), Scenario("Days", plan(8)), days=140)
+
+    assert "From 20:00 to 08:00 the share of calls on time falls by" in report.text("summary")
 
 
 def test_the_command_answers_where_the_next_hours_go(command, tmp_path, monkeypatch):

@@ -38,9 +38,11 @@ def show_roster(workspace: Workspace, run: Run) -> None:
     if not plans:
         st.info(NO_BETTER_ROSTER)
         st.stop()
-    # The slider is drawn beside the curve, and its value is needed above that.
-    key = f"steps-{id(solution)}"
-    taken = min(st.session_state.get(key, len(plans)), len(plans))
+    # Kept in the workspace, as Streamlit forgets the slider while the page waits above it.
+    key = f"steps-{hash(plans)}"
+    taken = workspace.choices[key] = st.session_state.get(
+        key, workspace.choices.get(key, len(plans))
+    )
     if taken < len(plans):
         told = f"Showing the first {counted(taken, 'step')} of {len(plans)}."
         st.info(told, icon=":material/filter_list:")
@@ -96,7 +98,8 @@ def _show_steps(
     with left:
         _curve(steps, taken, colour)
     with right:
-        st.slider("Take the first steps, and stop", 1, len(plans), len(plans), key=key)
+        st.session_state.setdefault(key, taken)
+        st.slider("Take the first steps, and stop", 1, len(plans), key=key)
         st.caption(
             "Changes share a step where one needs the hours or the room that another frees. The "
             "order is chosen on calls like the training days. The gains rest on the held-out "
