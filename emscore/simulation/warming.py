@@ -17,7 +17,7 @@ from emscore.model.study import Study
 from emscore.simulation.evaluator import Evaluator
 from emscore.simulation.trials import Replication, Trial
 
-MESSAGE = "Preparing the simulator. This takes about 20 seconds, on first use only."
+MESSAGE = "Preparing the simulator. This takes about half a minute, on first use only."
 
 
 @cache

@@ -15,7 +15,7 @@ from emscore.model.errors import InfeasibleError, InputError
 from emscore.model.study import Study
 
 # A roster takes many more tests than an allocation does, so each is on fewer calls.
-_SHARE_FOR_A_TEST, _SHARE_FOR_SEARCH = 0.5, 0.8
+_SHARE_FOR_A_TEST, _SHARE_FOR_SEARCH = 0.65, 0.85
 _LAST_STEPS_DOUBTED = 4
 
 

@@ -16,7 +16,7 @@ from emscore.model.errors import InfeasibleError
 from emscore.model.standard import Standard
 from emscore.model.study import Study
 
-_FINEST_HOURS, _EFFORT = 42, 0.7
+_FINEST_HOURS, _EFFORT = 42, 1.5
 # Each budget gets a part of the time, and so a part of the calls.
 _SHARE_FOR_A_TEST, _SHARE_FOR_SIZING, _SHARE_FOR_A_SIZE = 0.15, 0.9, 0.25
 

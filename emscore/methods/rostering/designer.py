@@ -17,7 +17,7 @@ from emscore.methods.rostering.programme import programmed
 from emscore.methods.rostering.worth import measure_worth
 from emscore.methods.search.allocation import bases_for
 from emscore.methods.search.candidates import Candidate, single_moves, swaps
-from emscore.methods.search.climber import EFFORTS, Climber, Move
+from emscore.methods.search.climber import Climber, Move
 from emscore.methods.search.goals import Goal
 from emscore.methods.search.search import Search, SearchOptions
 from emscore.model.arrays import WEEK_HOURS, WEEKS_A_YEAR
@@ -31,7 +31,8 @@ from emscore.simulation.responses import by_precedence
 _SHARED_OPTIONS = {"seed", "allow_slower", "district_floor", "staffed"}
 # Measuring the worth of every hour takes as many runs as this many full tests of one roster.
 _MEASURING_EFFORT = 6
-_SETS = 40
+# Few moves, each on many calls: a small gain is lost in the chance of a short run.
+_SETS, _RELOCATIONS, _EFFORTS = 22, 22, (1.5, 1.5, 4.0)
 _CAP_STAGES = (0.02, 0.15)
 _SHARE_FOR_PROGRAMME = 0.3
 
@@ -68,7 +69,6 @@ class Designer:
             fixed=fixed,
         )
         self._rounds = 0
-        self._last: tuple[object, Offers] | None = None
 
     def yearly_cost(self, units: Sequence[Unit]) -> float | None:
         """With the units of the other types."""
@@ -78,7 +78,7 @@ class Designer:
         return WEEKS_A_YEAR * (own + self.prices.weekly(other_units(self.study)))
 
     def design(
-        self, start: Candidate, limits: Limits, budget: Budget, efforts: Sequence[float] = EFFORTS
+        self, start: Candidate, limits: Limits, budget: Budget, efforts: Sequence[float] = _EFFORTS
     ) -> Climber[Candidate]:
         """A cap on workload is tightened by stages, as at full price it bars most ways forward."""
         validation, goal = self.search.validation, self.search.validation.goal
@@ -132,15 +132,11 @@ class Designer:
 
     def _offers(self, roster: Candidate, limits: Limits, budget: Budget) -> Offers:
         """On other calls each time, so that one stroke of luck does not mislead for good."""
-        question = (limits, roster.units, self.search.validation.goal)
-        if self._last and self._last[0] == question:
-            return self._last[1]
         total, runs = self.search.validation.blocks, len(self.search.bases) + len(roster.units)
         count = min(total, max(1, round(_MEASURING_EFFORT * total / runs)))
         blocks = [(count * self._rounds + number) % total for number in range(count)]
         self._rounds += 1
-        self._last = question, Offers(limits, measure_worth(self.search, roster, blocks, budget))
-        return self._last[1]
+        return Offers(limits, measure_worth(self.search, roster, blocks, budget))
 
     def _relocations(self, roster: Candidate, limits: Limits) -> list[Rework]:
         """As reworks, since a unit's index does not outlast the withdrawal of another."""
@@ -152,7 +148,7 @@ class Designer:
             Rework(
                 tuple((units[index], units[index].moved(*bases)) for index, *bases in move.steps)
             )
-            for move in self.search.worth_trying(roster, free)
+            for move in self.search.guide.promising(roster, free, _RELOCATIONS)
         ]
 
     def _undoings(self, roster: Candidate) -> list[Rework]:

@@ -52,14 +52,16 @@ class Guide:
         no_help, late = self._misses(candidate)
         return (1 - no_help) @ late, (1 - 1 / no_help) @ late
 
-    def promising(self, candidate: Candidate, moves: list[Relocation]) -> list[Relocation]:
+    def promising(
+        self, candidate: Candidate, moves: list[Relocation], most: int | None = None
+    ) -> list[Relocation]:
         """Those that look best, and some others at random, as the estimate is rough."""
-        if len(moves) <= self._most_moves:
+        if len(moves) <= (most := most or self._most_moves):
             return moves
         no_help, late = self._misses(candidate)
         left_late = (late / no_help) @ no_help.T
         firsts = (move.steps[0] for move in moves)
         looks = [left_late[self._index[source], self._index[to]] for _, source, to in firsts]
-        ranked, sure = np.argsort(looks, kind="stable"), 2 * self._most_moves // 3
-        lucky = self._rng.choice(ranked[sure:], self._most_moves - sure, replace=False)
+        ranked, sure = np.argsort(looks, kind="stable"), 2 * most // 3
+        lucky = self._rng.choice(ranked[sure:], most - sure, replace=False)
         return [moves[index] for index in (*ranked[:sure], *lucky)]
