@@ -82,7 +82,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", nargs="?", choices=tables, help="by default, both")
     parser.add_argument("--first-seed", type=int, default=400, help="lower ones set constants")
-    parser.add_argument("--services", type=int, default=9)
+    parser.add_argument("--services", type=int, default=6)
     options = parser.parse_args()
     for name in [options.table] if options.table else tables:
         with tempfile.TemporaryDirectory() as folder:

@@ -21,6 +21,7 @@ EXAMPLES = {
     "import": ("calls.csv --out clean.csv --json", '"incidents"'),
     "solve": ("sample --method mexclp --out plan.json --json", '"optimal"'),
     "roster": ("sample --plan plan.json", "M14"),
+    "move-ups": ("sample --plan table.csv", "Oxford Centre"),
     "simulate": ("sample --plan plan.json --json", '"standards"'),
     "compare": ("sample current plan.json --json", '"differences"'),
     "check": ("sample --json", '"verdict"'),
@@ -75,6 +76,7 @@ for module in pkgutil.walk_packages(emscore.__path__, "emscore."):
 
 def test_every_command_runs(installed, tmp_path):
     shutil.copy(CHECKOUT / "sample_data" / "calls.csv", tmp_path)
+    (tmp_path / "table.csv").write_text("Level,Posts\n1,B01\n2,B01 / B02\n")
 
     for name, (arguments, words) in EXAMPLES.items():
         assert words in output_of(installed / "emscore", name, *arguments.split()), name
