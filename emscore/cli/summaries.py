@@ -22,7 +22,7 @@ from emscore.wording.costs import crew_cost, harms
 from emscore.wording.figures import estimate_text, figure_rows, gain_text, minutes_text, status_text
 from emscore.wording.moves import guess_caveat, instructions
 from emscore.wording.plans import posting_table, rules_text
-from emscore.wording.shifts import NO_BETTER_ROSTER, crew_summary, steps_of
+from emscore.wording.shifts import crew_summary, no_change_text, steps_of
 
 
 def print_import(log: ImportedLog) -> None:
@@ -82,7 +82,7 @@ def print_roster(study: Study, solution: Solution) -> None:
     for line in filter(None, [status_text(solution), *solution.notes, guess_caveat(study)]):
         say(line)
     if not (steps := steps_of(study, plans_of(solution))):
-        say(NO_BETTER_ROSTER)
+        say(no_change_text(solution))
         return
     for number, step in enumerate(steps, 1):
         gain = estimate_text(step.gain, gain_text)

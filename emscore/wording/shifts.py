@@ -12,6 +12,7 @@ from emscore.analysis.intervals import Estimate
 from emscore.analysis.outlook import outlook
 from emscore.analysis.shifts import ShiftComparison
 from emscore.io.times.week import days_text
+from emscore.methods.method import Solution
 from emscore.model.plan import Plan, Scenario
 from emscore.model.progress import Progress
 from emscore.model.study import Study
@@ -19,7 +20,6 @@ from emscore.model.unit import Shift, clock_text
 from emscore.wording.moves import instructions
 from emscore.wording.plans import unit_hours
 
-NO_BETTER_ROSTER = "No change that keeps to the rules did better than today's roster."
 NEED_TEXT = (
     "The need is how the new plan's hours would best be shared if a shift could be as short as an "
     "hour. It is a queueing estimate from the training days, and not what the standards require."
@@ -44,6 +44,12 @@ class RosterStep(NamedTuple):
     hours: float
     gain: Estimate
     """In calls a year on time."""
+
+
+def no_change_text(solution: Solution) -> str:
+    if solution.status == "time-limit":
+        return "The search stopped before it had found a better roster. Run it for longer."
+    return "No change that keeps to the rules did better than today's roster."
 
 
 def steps_of(

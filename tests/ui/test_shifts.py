@@ -85,6 +85,14 @@ def test_the_command_answers_where_the_next_hours_go(command, tmp_path, monkeypa
     assert emscore.read_plan(Path("new.xlsx"), study).roster[-1].hours == 40
 
 
+def test_a_search_that_was_cut_short_does_not_vouch_for_todays_roster(command, tmp_path):
+    path = write_study(tmp_path, calls=incidents(300))
+
+    run = command("solve", path, "--method", "best-roster", "--set", "time_limit=1e-9")
+
+    assert "stopped before it had found a better roster" in run.out
+
+
 def test_the_page_lets_a_planner_stop_after_the_first_step(start_server):
     workspace = opened(start_server, incidents(300), BASES)
     tab = Tab().go("shifts")

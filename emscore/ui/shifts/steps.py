@@ -27,7 +27,7 @@ from emscore.ui.widgets.waiting import derived
 from emscore.wording import colours
 from emscore.wording.figures import estimate_text, gain_text
 from emscore.wording.moves import instructions
-from emscore.wording.shifts import NO_BETTER_ROSTER, RosterStep, crew_sentence, steps_of
+from emscore.wording.shifts import RosterStep, crew_sentence, no_change_text, steps_of
 from emscore.workspace.runs import Run
 from emscore.workspace.workspace import Workspace
 
@@ -36,7 +36,7 @@ def show_roster(workspace: Workspace, run: Run) -> None:
     study, solution, plans = workspace.study, run.solution, plans_of(run.solution)
     _answer(workspace, run)
     if not plans:
-        st.info(NO_BETTER_ROSTER)
+        st.info(no_change_text(solution))
         st.stop()
     # Kept in the workspace, as Streamlit forgets the slider while the page waits above it.
     key = f"steps-{hash(plans)}"
